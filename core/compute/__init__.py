@@ -1,0 +1,1 @@
+"""Blocks, stores, executors, progress and cancellation."""

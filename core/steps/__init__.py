@@ -1,0 +1,1 @@
+"""The classic steps, as plain functions from arrays to arrays."""

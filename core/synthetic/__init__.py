@@ -1,0 +1,1 @@
+"""Generated surveys and gathers, for the demo and the tests."""

@@ -1,0 +1,220 @@
+"""Runs the seven steps, and knows which results are stale."""
+
+import importlib
+import os
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from typing import Literal, Self
+
+import numpy as np
+
+from .compute.progress import Progress
+from .compute.resources import Resources
+from .compute.store import Store
+from .compute.workspace import Workspace, digest
+from .errors import DefootprintError
+from .geometry import Geometry
+from .io import write_volume
+from .io.horizon import Horizon
+from .method import Job, Method, Outcome, Picture
+from .parameters import Parameters
+from .steps.flatten import flatten, unflatten
+from .volume import Difference, Volume
+
+State = Literal["not run", "done", "stale"]
+
+# Imported when first used: their kernels take a while to load.
+METHODS = {"auto": ".auto", "classic": ".steps.classic"}
+
+
+@dataclass(frozen=True)
+class _Done:
+    key: str
+    outcome: Outcome
+
+
+class Workflow:
+    """One survey on its way through the steps. Use as a context manager, or `close` it.
+
+    `parameters`, `attribute` and `horizon` may be replaced at any time; the steps that they affect
+    turn stale. One thread may run steps while others ask for states, pictures and volumes.
+    """
+
+    def __init__(
+        self,
+        seismic: Volume,
+        parameters: Parameters | None = None,
+        *,
+        attribute: Volume | None = None,
+        horizon: Horizon | None = None,
+        resources: Resources | None = None,
+    ) -> None:
+        self.seismic = seismic
+        self.parameters = parameters or Parameters()
+        self.attribute = attribute
+        self.horizon = horizon
+        self._resources = resources
+        self._workspace: Workspace | None = None
+        self._input: Store | None = None
+        self._level = 1.0
+        self._done: dict[int, _Done] = {}  # step 0 is the slicing of the inputs
+
+    def state(self, step: int) -> State:
+        done = self._done.get(step)
+        if done is None:
+            return "not run"
+        return "done" if done.key == self._key(step, self.parameters) else "stale"
+
+    def summary(self, step: int) -> str:
+        """What the step found when it last ran. Step 6 gives the findings of the whole run."""
+        done = self._done.get(step)
+        return done.outcome.summary if done else ""
+
+    def load(self, progress: Progress | None = None) -> None:
+        """Read the seismic into slices. `run` does this when it is needed."""
+        progress = progress or Progress()
+        if self._input is None:
+            store = self.workspace.load(self.seismic, progress)
+            self._level = _rms(store)
+            self._input = store
+
+    def run(self, step: int = 7, progress: Progress | None = None) -> None:
+        """Bring every step up to `step` up to date. Step 7 unslices; `write` makes the files."""
+        progress = progress or Progress()
+        parameters = self.parameters
+        self.load(progress)
+        for number in range(step + 1):
+            key = self._key(number, parameters)
+            if number not in self._done or self._done[number].key != key:
+                self._forget(number)
+                self._done[number] = _Done(key, self._execute(number, parameters, key, progress))
+
+    def write(
+        self,
+        filtered: str | os.PathLike[str],
+        noise: str | os.PathLike[str] | None = None,
+        *,
+        overwrite: bool = False,
+        progress: Progress | None = None,
+    ) -> None:
+        """Run what is needed, and write the result in the formats that the extensions name."""
+        progress = progress or Progress()
+        self.run(7, progress)
+        for name, path in (("filtered", filtered), ("noise", noise)):
+            if path is not None:
+                volume = self.volumes()[name]
+                write_volume(
+                    volume, path, like=self.seismic, overwrite=overwrite, progress=progress
+                )
+
+    def volumes(self, step: int = 7) -> dict[str, Volume]:
+        """The "input", and "filtered" and "noise" once they exist, as `step` sees them.
+
+        With a horizon, steps 1 to 6 see flattened volumes. Stale results are still given.
+        """
+        source: Volume = self._input or self.seismic
+        if step < 7 and (sliced := self._done.get(0)):
+            source = sliced.outcome.stores.get("seismic", source)
+        for number in (7, 6) if step == 7 else (6,):
+            noise = done.outcome.stores.get("noise") if (done := self._done.get(number)) else None
+            if noise is not None and noise.geometry == source.geometry:
+                return {"input": source, "filtered": Difference(source, noise), "noise": noise}
+        return {"input": source}
+
+    def geometry(self, step: int = 7) -> Geometry:
+        """The grid of the volumes and pictures of `step`."""
+        return self.volumes(step)["input"].geometry
+
+    def pictures(self, step: int, index: int) -> list[Picture]:
+        """What step 1 to 6 gives for one slice with the present parameters.
+
+        Once step 3 is done, steps 4 to 6 are previewed whether or not they have run. The list is
+        empty when what is needed is missing or stale.
+        """
+        parameters = self.parameters
+        if self.state(min(step, 3)) != "done":
+            return []
+        return _method(parameters).pictures(step, self._job(parameters), index)
+
+    @property
+    def workspace(self) -> Workspace:
+        if self._workspace is None:
+            self._workspace = Workspace(self.seismic, self._resources, copies=3)
+        return self._workspace
+
+    def close(self) -> None:
+        """Free memory and scratch space. The volumes that it gave out are no longer valid."""
+        if self._workspace is not None:
+            self._workspace.close()
+        self._workspace, self._input, self._done = None, None, {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _key(self, step: int, parameters: Parameters) -> str:
+        sources = (self.seismic, self.attribute, self.horizon)
+        inputs = [source and source.fingerprint for source in sources]
+        return digest(version("defootprint"), step, inputs, parameters.up_to(step))
+
+    def _job(self, parameters: Parameters) -> Job:
+        assert self._input is not None
+        current = {
+            step: done.outcome
+            for step, done in dict(self._done).items()
+            if done.key == self._key(step, parameters)
+        }
+        sliced = current[0].stores
+        seismic = sliced.get("seismic", self._input)
+        return Job(seismic, sliced.get("attribute"), self._level, parameters, current)
+
+    def _forget(self, step: int) -> None:
+        if done := self._done.get(step):
+            self._done[step] = _Done("", replace(done.outcome, stores={}))
+            for store in done.outcome.stores.values():
+                self.workspace.discard(store)
+
+    def _execute(self, step: int, parameters: Parameters, key: str, progress: Progress) -> Outcome:
+        if step == 0:
+            return Outcome("", self._slice_inputs(progress))
+        job = self._job(parameters)
+        if step < 7:
+            return _method(parameters).run(step, job, key, self.workspace, progress)
+        assert self._input is not None
+        if self.horizon is None:
+            return Outcome("")
+        noise = job.outcomes[6].stores["noise"]
+        noise = unflatten(noise, self.horizon, self._input, self.workspace, progress)
+        return Outcome("", {"noise": noise})
+
+    def _slice_inputs(self, progress: Progress) -> dict[str, Store]:
+        assert self._input is not None
+        stores = {}
+        if self.horizon is not None:
+            stores["seismic"] = flatten(self._input, self.horizon, self.workspace, progress)
+            if self.attribute is not None:
+                stores["attribute"] = flatten(
+                    self.attribute, self.horizon, self.workspace, progress
+                )
+        elif self.attribute is not None:
+            stores["attribute"] = self.workspace.load(self.attribute, progress)
+        return stores
+
+
+def _method(parameters: Parameters) -> Method:
+    return importlib.import_module(METHODS[parameters.method], __package__).METHOD
+
+
+def _rms(store: Store) -> float:
+    count = store.size[0]
+    for increment in (max(1, count // 16), 1):
+        total, samples = 0.0, 0
+        for index in range(increment // 2, count, increment):
+            values = store.block(slice(index, index + 1))
+            total += float(np.square(values, dtype=np.float64).sum())
+            samples += int(np.count_nonzero(values))
+        if samples:
+            return float(np.sqrt(total / samples))
+    raise DefootprintError("Every sample in the volume is zero. Check how it was exported.")

@@ -1,0 +1,1 @@
+"""Builders and independent readers that tests share."""
