@@ -1,0 +1,1 @@
+"""Footprint at its source: ground-roll suppression and cable extrapolation on shot gathers."""
