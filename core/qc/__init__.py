@@ -1,0 +1,1 @@
+"""Measuring footprint, the SVD filter and the report."""
