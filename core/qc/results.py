@@ -1,0 +1,144 @@
+"""What measuring gives. Curves have one value a time sample, and NaN where there is no data."""
+
+import math
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from ..geometry import Geometry
+from .grid import LAGS, Curve, Lines
+
+#: Of `Measurement.as_json`.
+JSON_VERSION = 1
+RATINGS = ("none", "weak", "moderate", "strong")
+
+
+@dataclass(frozen=True)
+class Strength:
+    """One kind of footprint against time: % of the amplitude for lines, and dB for stripes."""
+
+    curve: Curve
+    unit: str
+    levels: tuple[float, float, float]  # from which it is weak, moderate and strong
+    significant: bool  # whether it is more than geology gives by chance
+
+    @property
+    def measured(self) -> bool:
+        return bool(np.isfinite(self.curve).any())
+
+    @property
+    def mean(self) -> float:
+        return float(np.nanmean(self.curve)) if self.measured else math.nan
+
+    @property
+    def peak(self) -> float:
+        return float(np.nanmax(self.curve)) if self.measured else math.nan
+
+    @property
+    def rating(self) -> str:
+        return RATINGS[self.significant * sum(self.peak >= level for level in self.levels)]
+
+
+@dataclass(frozen=True)
+class Change:
+    """The first volume less this one, after this one is multiplied by `scale`."""
+
+    curve: Curve  # rms of the difference, in % of the first volume's
+    rms: float  # the same for the whole volume
+    scale: float
+    best_scale: float  # by least squares
+
+
+@dataclass(frozen=True)
+class VolumeMeasures:
+    """`correlations` and `lines` have an entry for each of the measurement's sets of lines."""
+
+    name: str
+    correlations: tuple[Curve, ...]  # indexed (time, lag), at `LAGS`
+    lines: tuple[Strength, ...]
+    stripes: Strength
+    change: Change | None  # None for the first volume
+
+    @property
+    def strengths(self) -> tuple[Strength, ...]:
+        return (*self.lines, self.stripes)
+
+    @property
+    def rating(self) -> str:
+        return max((strength.rating for strength in self.strengths), key=RATINGS.index)
+
+    def correlation(self, number: int) -> Curve:
+        """The grid correlation of one set of lines, averaged over the live slices."""
+        curves = self.correlations[number]
+        return curves.sum(0) / max(1, curves.any(1).sum())
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Volumes measured against the same lines and stripe direction."""
+
+    geometry: Geometry
+    lines: tuple[Lines, ...]
+    stripe_azimuth: float
+    volumes: tuple[VolumeMeasures, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        """Plain lists and dictionaries, with None in place of NaN."""
+        return {
+            "version": JSON_VERSION,
+            "defootprint": version("defootprint"),
+            "time_unit": self.geometry.time_unit,
+            "times": _plain(self.geometry.times.values),
+            "lines": [
+                {
+                    "name": lines.name,
+                    "spacing": _plain(lines.spacing),
+                    "unit": lines.unit,
+                    "spacing_in_bins": _plain(lines.bins),
+                    "azimuth": _plain(lines.azimuth),
+                    "estimated": lines.estimated,
+                    "lags_in_bins": _plain(LAGS * lines.bins),
+                }
+                for lines in self.lines
+            ],
+            "stripe_azimuth": _plain(self.stripe_azimuth),
+            "volumes": [self._volume_json(volume) for volume in self.volumes],
+        }
+
+    def _volume_json(self, volume: VolumeMeasures) -> dict[str, Any]:
+        change = volume.change
+        return {
+            "name": volume.name,
+            "rating": volume.rating,
+            "lines": [
+                {"name": lines.name, "correlation": _plain(volume.correlation(number))}
+                | _strength_json(volume.lines[number])
+                for number, lines in enumerate(self.lines)
+            ],
+            "stripes": _strength_json(volume.stripes),
+            "difference": change
+            and {
+                "unit": "%",
+                "rms": _plain(change.rms),
+                "scale": _plain(change.scale),
+                "by_time": _plain(change.curve),
+            },
+        }
+
+
+def _strength_json(strength: Strength) -> dict[str, Any]:
+    return {
+        "rating": strength.rating,
+        "unit": strength.unit,
+        "mean": _plain(strength.mean),
+        "peak": _plain(strength.peak),
+        "by_time": _plain(strength.curve),
+    }
+
+
+def _plain(value: float | Curve) -> Any:
+    if isinstance(value, np.ndarray):
+        return [_plain(item) for item in value.tolist()]
+    return float(f"{value:.7g}") if math.isfinite(value) else None

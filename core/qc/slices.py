@@ -1,0 +1,51 @@
+"""Reading time slices for a measure, a few at a time."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..compute.progress import Progress
+from ..compute.store import Store
+from ..compute.workspace import Workspace
+from ..volume import Array, Difference, Volume
+
+_READ_AT_ONCE = 2**23  # bytes
+
+
+def is_sliced(volume: Volume) -> bool:
+    """Whether its time slices read quickly, with their live zeros marked."""
+    if isinstance(volume, Difference):
+        return is_sliced(volume.first) and is_sliced(volume.second)
+    return isinstance(volume, Store)
+
+
+def sliced(volume: Volume, workspace: Workspace, progress: Progress) -> Volume:
+    """`volume` itself if it is sliced, or else a copy in `workspace` that is."""
+    return volume if is_sliced(volume) else workspace.load(volume, progress)
+
+
+def windows(count: int, length: int) -> list[slice]:
+    """`count` samples in even runs of about `length`. They never depend on the memory budget."""
+    edges = np.linspace(0, count, max(1, round(count / length)) + 1).round().astype(int).tolist()
+    return [slice(start, stop) for start, stop in pairwise(edges)]
+
+
+def slice_bytes(volume: Volume) -> int:
+    return 4 * volume.shape[0] * volume.shape[1]
+
+
+def task_bytes(volume: Volume, copies: int) -> int:
+    """Memory for a task that works on `copies` slices' worth while it reads `each_slice`."""
+    return (copies + 3 * _at_once(volume)) * slice_bytes(volume)
+
+
+def each_slice(volume: Volume, run: slice) -> Iterator[Array]:
+    step = _at_once(volume)
+    for start in range(run.start, run.stop, step):
+        block = volume.read(samples=slice(start, min(start + step, run.stop)))
+        yield from np.ascontiguousarray(block.transpose(2, 0, 1))
+
+
+def _at_once(volume: Volume) -> int:
+    return min(16, max(1, _READ_AT_ONCE // slice_bytes(volume)))

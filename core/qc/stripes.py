@@ -1,0 +1,73 @@
+"""A measure for stripes that have no period, such as those of uneven sail lines.
+
+Such stripes make a narrow ridge through the origin of kx-ky. A fault does too, but in few places,
+so the spectrum is a low quantile over tiles. Geology with a grain makes a broad swell, so the
+ridge is measured against the parabola through its own flanks.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from ..compute.liveness import live
+from ..volume import Array
+
+#: Directions of the ridge that are tried, from the kx axis towards ky.
+ANGLES = np.radians(np.arange(180.0))
+
+_TILE, _SMALLEST_TILE = 48, 24  # bins
+_MOST_TILES = 8  # along each axis
+_FEWEST_TILES = 3
+_LEAST_LIVE = 0.9  # of a tile
+_QUANTILE = 0.35
+_RADII = np.linspace(0.12, 0.48, 19)  # cycles per trace
+_FLANK = 0.06  # cycles per trace from the ridge
+_DYNAMIC_RANGE = 1e-6  # power further below a tile's mean than this is invisible
+
+
+class StripeMeter:
+    """Takes the slices of one window of time, and gives their ridge's height in each direction."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._side = side = min(_TILE, max(_SMALLEST_TILE, min(shape) // 3))
+        self._corners = np.ix_(*(_starts(count, side) for count in shape))
+        self._fits = min(shape) >= side
+        self._taper = np.outer(*[np.hanning(side + 2)[1:-1]] * 2).astype(np.float32)
+        tiles = self._corners[0].size * self._corners[1].size
+        self._power = np.zeros((tiles, side, side), np.float32)
+
+    def add(self, values: Array) -> None:
+        if not self._fits:
+            return
+        every = np.lib.stride_tricks.sliding_window_view(values, (self._side, self._side))
+        tiles = every[self._corners].reshape(self._power.shape)
+        usable = (live(tiles).mean((1, 2)) >= _LEAST_LIVE) & tiles.any((1, 2))
+        tiles = tiles[usable]
+        tiles /= np.abs(tiles).mean((1, 2), keepdims=True, dtype=np.float64)
+        power = np.square(np.abs(fft.fft2(tiles * self._taper)))
+        self._power[usable] += power + _DYNAMIC_RANGE * power.mean((1, 2), keepdims=True)
+
+    def heights(self) -> NDArray[np.float64]:
+        """In dB for each of `ANGLES`; NaN when too little of the window is live."""
+        power = self._power[self._power.any((1, 2))]
+        if len(power) < _FEWEST_TILES:
+            return np.full(len(ANGLES), np.nan)
+        decibels = 10 * np.log10(power)
+        decibels -= decibels.mean((1, 2), keepdims=True)
+        typical = np.quantile(decibels, _QUANTILE, axis=0)
+        ridge, near, far = (self._along(typical, offset * _FLANK) for offset in range(3))
+        return ridge - np.maximum(near, (4 * near - far) / 3)
+
+    def _along(self, spectrum: Array, offset: float) -> NDArray[np.float64]:
+        """The mean along the two lines that run `offset` to each side of each direction."""
+        k = np.multiply.outer(
+            np.exp(1j * ANGLES), np.add.outer([1j * offset, -1j * offset], _RADII)
+        )
+        cells = self._side * np.array([k.real, k.imag])
+        values = ndimage.map_coordinates(spectrum, cells, float, order=1, mode="grid-wrap")
+        return values.mean((1, 2))
+
+
+def _starts(count: int, side: int) -> NDArray[np.intp]:
+    number = min(_MOST_TILES, max(1, round(2 * count / side) - 1))
+    return np.linspace(0, max(0, count - side), number).astype(np.intp)

@@ -1,0 +1,109 @@
+"""A measurement in an interpreter's words."""
+
+import math
+
+import numpy as np
+
+from ..geometry import Geometry
+from .grid import Lines
+from .results import Measurement, Strength, VolumeMeasures
+from .spacing import turn
+
+_RESCALED = 1.25  # no footprint filter changes the overall amplitude by this factor
+_ALONG_LINES = 15  # degrees
+
+
+def labels(measurement: Measurement) -> list[str]:
+    """A name for each of a volume's `strengths`."""
+    return [f"{lines.name.capitalize()} lines" for lines in measurement.lines] + ["Stripes"]
+
+
+def layout(measurement: Measurement) -> list[str]:
+    """What was measured against: the lines, and where their spacings came from."""
+    sentences = [_lines_text(lines) for lines in measurement.lines]
+    if [lines.estimated for lines in measurement.lines] == [True, True]:
+        sentences.append("The data cannot tell sources from receivers; the wider set is assumed.")
+    return sentences or ["No regular line spacing stands out."]
+
+
+def verdict(measurement: Measurement, number: int = 0) -> list[str]:
+    """How much footprint one volume has, and where; or how it compares with the first."""
+    volume, first = measurement.volumes[number], measurement.volumes[0]
+    geometry, azimuth = measurement.geometry, measurement.stripe_azimuth
+    names = labels(measurement)
+    along = [lines for lines in measurement.lines if turn(lines.azimuth, azimuth) < _ALONG_LINES]
+    names[-1] = f"Stripes at {degrees(azimuth)}" + (", along those lines" if along else "")
+    sentences = []
+    for name, own, before in zip(names, volume.strengths, first.strengths, strict=True):
+        if own.rating != "none" or (number and before.rating != "none"):
+            text = _strength_text(own, geometry)
+            sentences.append(f"{name}: {text}{_trend(own, before) if number else ''}.")
+    if not volume.stripes.measured:
+        sentences.append("The live area is too small to measure stripes.")
+    if volume.change is None:
+        return [*sentences, _advice(volume, geometry)]
+    change = volume.change
+    if volume.rating == "none":
+        sentences.append("No footprint stands out from the geology.")
+    scaled = f", once scaled by {change.scale:.3g}" if change.scale != 1 else ""
+    sentences.append(f"It differs from {first.name} by {change.rms:.1f}% rms{scaled}.")
+    if change.scale == 1 and not 1 / _RESCALED < change.best_scale < _RESCALED:
+        sentences.append("It has another scale or polarity: match amplitudes to compare the two.")
+    return sentences
+
+
+def table(measurement: Measurement) -> list[list[str]]:
+    """Headings, then a row for each volume: mean and peak strengths, and the difference."""
+    compared = len(measurement.volumes) > 1
+    rows = [["Volume", "Footprint", *labels(measurement), *["Difference"] * compared]]
+    for volume in measurement.volumes:
+        cells = [
+            f"{_amount(s.mean, s)} (peak {s.peak:.1f})" if s.measured else "–"
+            for s in volume.strengths
+        ]
+        difference = f"{volume.change.rms:.1f}% rms" if volume.change else "–"
+        rows.append([volume.name, volume.rating, *cells, *[difference] * compared])
+    return rows
+
+
+def degrees(azimuth: float) -> str:
+    return f"{round(azimuth) % 180}°"
+
+
+def _lines_text(lines: Lines) -> str:
+    digits = max(0, 2 - math.floor(math.log10(lines.spacing)))
+    bins = "" if lines.unit == "bins" else f" ({lines.bins:.1f} bins)"
+    source = "estimated" if lines.estimated else "given"
+    return (
+        f"{lines.name.capitalize()} lines are {round(lines.spacing, digits):g} {lines.unit}{bins}"
+        f" apart and run at {degrees(lines.azimuth)}, as {source}."
+    )
+
+
+def _amount(value: float, strength: Strength) -> str:
+    return f"{value:.1f}%" if strength.unit == "%" else f"{value:.1f} {strength.unit}"
+
+
+def _strength_text(strength: Strength, geometry: Geometry) -> str:
+    if strength.rating == "none":
+        return "none left"
+    worst = np.flatnonzero(strength.curve == strength.peak)
+    time = geometry.times.value(int(worst[-1] if worst[0] == 0 else worst[0]))
+    peak = _amount(strength.peak, strength)
+    return f"{strength.rating}, up to {peak} near {time:g} {geometry.time_unit}"
+
+
+def _trend(own: Strength, before: Strength) -> str:
+    if not (own.measured and before.measured):
+        return ""
+    return f"; the mean goes from {_amount(before.mean, before)} to {_amount(own.mean, own)}"
+
+
+def _advice(volume: VolumeMeasures, geometry: Geometry) -> str:
+    if volume.rating == "none":
+        return "No footprint stands out from the geology, so filtering is not called for."
+    if volume.rating == "weak":
+        return "The footprint is weak: it may show on attributes, but hardly on amplitudes."
+    marked = [s.curve >= s.levels[1] for s in volume.strengths if s.significant]
+    start, end = geometry.times.values[np.flatnonzero(np.any(marked, axis=0))[[0, -1]]]
+    return f"Filtering is worthwhile from {start:g} to {end:g} {geometry.time_unit}."
