@@ -1,0 +1,176 @@
+"""A user's choices of files and settings, which the window and the command line share."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Generic, Self, TypeVar
+
+from .compute.resources import Resources
+from .declarations import Settings
+from .errors import DefootprintError
+from .io.horizon import HorizonOptions
+from .io.options import ImportOptions
+from .parameters import Parameters
+from .prestack.settings import ExtrapolationSettings, GatherOptions, GroundRollSettings
+from .qc.settings import MeasureSettings, SvdSettings
+
+ToolSettings = TypeVar("ToolSettings", bound=Settings)
+PathLike = str | os.PathLike[str]
+
+_KEPT_EXTENSIONS = (".sgy", ".segy", ".h", ".rsf", ".npy")
+_LONGEST_NAME = 100  # bytes: two of them and the rest of a file name stay under 255
+_ILLEGAL = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f\ud800-\udfff]')
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *\.", re.IGNORECASE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToolSession(Generic[ToolSettings]):
+    """The form of a prestack tool. Only the ground-roll tool writes a `model`."""
+
+    settings: ToolSettings
+    options: GatherOptions = field(default_factory=GatherOptions)
+    input: Path | None = None
+    output: Path | None = None
+    model: Path | None = None
+
+    def __post_init__(self) -> None:
+        _make_paths(self, "input", "output", "model")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Session:
+    """Everything needed to repeat a run. Change one with `dataclasses.replace`."""
+
+    seismic: Path | None = None
+    attribute: Path | None = None
+    horizon: Path | None = None
+    output_folder: Path | None = None
+    project: str = ""
+    suffix: str = ""
+    seismic_options: ImportOptions = field(default_factory=ImportOptions)
+    attribute_options: ImportOptions = field(default_factory=ImportOptions)
+    horizon_options: HorizonOptions = field(default_factory=HorizonOptions)
+    parameters: Parameters = field(default_factory=Parameters)
+    resources: Resources = field(default_factory=Resources)
+    measure: MeasureSettings = field(default_factory=MeasureSettings)
+    svd: SvdSettings = field(default_factory=SvdSettings)
+    groundroll: ToolSession[GroundRollSettings] = field(
+        default_factory=lambda: ToolSession(settings=GroundRollSettings())
+    )
+    extrapolate: ToolSession[ExtrapolationSettings] = field(
+        default_factory=lambda: ToolSession(settings=ExtrapolationSettings())
+    )
+    #: What was assumed on loading, a sentence each.
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        _make_paths(self, "seismic", "attribute", "horizon", "output_folder")
+        for key, label in (("project", "project name"), ("suffix", "suffix")):
+            object.__setattr__(self, key, _part_of_file_name(getattr(self, key), label))
+        if self.project.startswith(".") or _WINDOWS_DEVICE.match(self.project):
+            raise DefootprintError(
+                f"The project name {self.project!r} would make a hidden or reserved file name."
+                " Take out its dots."
+            )
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Session":
+        """The session in a file. Its files need not exist: see `missing_files`."""
+        from .session_file import read_session
+
+        return read_session(Path(path))
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write it as TOML, with paths relative to that file."""
+        from .session_file import write_session
+
+        write_session(self, Path(path), overwrite=overwrite)
+
+    def output_paths(self) -> tuple[Path, Path]:
+        """The filtered and noise volumes, in the seismic's format and by default beside it."""
+        source = self.seismic or Path("survey.sgy")
+        if self.seismic is None and self.output_folder is None:
+            raise DefootprintError("There is nowhere to write. Choose an output folder.")
+        folder = self.output_folder or source.parent
+        extension = source.suffix if source.suffix.lower() in _KEPT_EXTENSIONS else ".sgy"
+        project = self.project or source.stem
+        ending = f"_{self.suffix}{extension}" if self.suffix else extension
+        return folder / f"{project}_filtered{ending}", folder / f"{project}_noise{ending}"
+
+    def input_files(self) -> tuple[Path, ...]:
+        tools = self.groundroll.input, self.extrapolate.input
+        paths = self.seismic, self.attribute, self.horizon, *tools
+        return tuple(dict.fromkeys(path for path in paths if path is not None))
+
+    def missing_files(self) -> tuple[Path, ...]:
+        """The inputs that are not where the session says."""
+        return tuple(path for path in self.input_files() if not _exists(path))
+
+    def relocated(self, old: PathLike, new: PathLike) -> Self:
+        """The session once the file or folder `old` has moved to `new`.
+
+        Other files and folders that are missing follow, if the same move leads to them.
+        """
+        moves = [(Path(old), Path(new))]
+        while moves[-1][0].name and (len(moves) == 1 or moves[-1][0].name == moves[-1][1].name):
+            moves.append((moves[-1][0].parent, moves[-1][1].parent))
+
+        def found(path: Path | None) -> Path | None:
+            return path and _moved(path, moves)
+
+        def in_found_folder(path: Path | None) -> Path | None:
+            return path and _moved(path.parent, moves) / path.name
+
+        return replace(
+            self,
+            seismic=found(self.seismic),
+            attribute=found(self.attribute),
+            horizon=found(self.horizon),
+            output_folder=found(self.output_folder),
+            groundroll=_relocated_tool(self.groundroll, found, in_found_folder),
+            extrapolate=_relocated_tool(self.extrapolate, found, in_found_folder),
+        )
+
+
+def _relocated_tool(
+    tool: ToolSession[ToolSettings],
+    read: Callable[[Path | None], Path | None],
+    written: Callable[[Path | None], Path | None],
+) -> ToolSession[ToolSettings]:
+    return replace(
+        tool, input=read(tool.input), output=written(tool.output), model=written(tool.model)
+    )
+
+
+def _moved(path: Path, moves: list[tuple[Path, Path]]) -> Path:
+    """The first of `moves` is known to have happened, and the rest are guesses."""
+    for number, (old, new) in enumerate(moves):
+        if path.is_relative_to(old):
+            candidate = new / path.relative_to(old)
+            if number == 0 or (not _exists(path) and _exists(candidate)):
+                return candidate
+    return path
+
+
+def _exists(path: Path) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 (pathlib raises on a share that is out of reach)
+
+
+def _make_paths(session: object, *keys: str) -> None:
+    for key in keys:
+        value = getattr(session, key)
+        object.__setattr__(session, key, Path(value) if value else None)
+
+
+def _part_of_file_name(text: str, label: str) -> str:
+    text = text.strip()
+    if illegal := _ILLEGAL.search(text):
+        raise DefootprintError(
+            f"The {label} becomes part of a file name, so it cannot hold {illegal[0]!r}."
+            " Use letters, digits, spaces, - and _."
+        )
+    if len(text.encode()) > _LONGEST_NAME:
+        raise DefootprintError(f"The {label} is too long for a file name. Shorten it.")
+    return text

@@ -1,0 +1,252 @@
+"""Sessions as TOML. docs/sessions.md describes the format, which later versions must still read."""
+
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+from typing import Any, TypeVar
+
+import tomli_w
+
+from .declarations import Settings
+from .edits import EDIT_KINDS, MaskEdit
+from .errors import DefootprintError
+from .io.safe import whole_file
+from .io.text import open_text
+from .session import Session
+
+VERSION = 1
+LARGEST_SESSION = 10**6  # bytes: room for some 8,000 mask edits
+
+Table = dict[str, Any]
+AnySettings = TypeVar("AnySettings", bound=Settings)
+
+_INPUTS = ("seismic", "attribute", "horizon")
+_QC_TOOLS = ("measure", "svd")
+_TOOL_PATHS = {"groundroll": ("input", "output", "model"), "extrapolate": ("input", "output")}
+_TABLES = (*_INPUTS, "output", "parameters", "edits", "resources", *_QC_TOOLS, *_TOOL_PATHS)
+_ASSIGNMENT = re.compile(
+    r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)(\"[^\"\n]*\"|[^\s#]+)(?=[ \t]*(#|$))", re.M
+)
+
+
+def write_session(session: Session, path: Path, *, overwrite: bool) -> None:
+    folder = path.absolute().parent
+    tables: Table = {"version": VERSION}
+    for name in _INPUTS:
+        tables[name] = {
+            "path": _path_text(getattr(session, name), folder),
+            "options": _values(getattr(session, f"{name}_options"), changed_only=True),
+        }
+    tables["output"] = {
+        "folder": _path_text(session.output_folder, folder),
+        "project": session.project or None,
+        "suffix": session.suffix or None,
+    }
+    # Defaults are written too, so that a run can be repeated after a default has changed.
+    tables["parameters"] = _values(session.parameters)
+    scratch = session.resources.scratch and session.resources.scratch_folder()
+    tables["resources"] = _values(session.resources) | {
+        "scratch": _path_text(scratch or None, folder)
+    }
+    for name in _QC_TOOLS:
+        if getattr(session, name) != getattr(Session(), name):
+            tables[name] = _values(getattr(session, name))
+    for name, keys in _TOOL_PATHS.items():
+        tool = getattr(session, name)
+        if tool != getattr(Session(), name):
+            tables[name] = {key: _path_text(getattr(tool, key), folder) for key in keys}
+            tables[name]["settings"] = _values(tool.settings)
+            tables[name]["options"] = _values(tool.options, changed_only=True)
+    parts = ["# A defootprint session. Paths are relative to this file.\n" + _toml(tables)]
+    kinds = {kind: name for name, kind in EDIT_KINDS.items()}
+    for edit in session.parameters.edits:
+        parts.append("[[edits]]\n" + _toml({"kind": kinds[type(edit)]} | _values(edit)))
+    try:
+        content = "\n".join(parts).encode()
+    except UnicodeEncodeError:
+        raise DefootprintError(
+            "A file of this session has a name that is not Unicode. Rename the file."
+        ) from None
+    if len(content) > LARGEST_SESSION:
+        raise DefootprintError("The session is too large to load again. Delete some mask edits.")
+    inputs = session.input_files()
+    with whole_file(path, inputs=inputs, overwrite=overwrite, size=len(content)) as temporary:
+        temporary.write_bytes(content)
+
+
+def read_session(path: Path) -> Session:
+    notes: list[str] = []
+    with open_text(path, "session", LARGEST_SESSION, notes) as file:
+        text = file.read()
+    try:
+        return replace(_session(_parsed(text), path.absolute().parent), notes=tuple(notes))
+    except DefootprintError as error:
+        raise DefootprintError(f"The session {path.name} cannot be loaded. {error}") from None
+
+
+def _parsed(text: str) -> Table:
+    try:
+        document = tomllib.loads(_ASSIGNMENT.sub(_as_meant, text))
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        number = int(place[1]) if place else text.rstrip().count("\n") + 1
+        line = text.split("\n")[number - 1].strip()[:60]
+        raise DefootprintError(
+            f"It is damaged, or is not a session: line {number}, {line!r}, is not valid TOML"
+            f" ({str(error).partition(' (at ')[0][:80]}). Correct it, or save the session again."
+        ) from None
+    if not document:
+        raise DefootprintError("It is empty. Save the session again.")
+    return document
+
+
+def _as_meant(assignment: re.Match[str]) -> str:
+    """Mend what people type and TOML forbids: C:\\new\\a.sgy in double quotes, True, and 2,5."""
+    start, value = assignment[1], assignment[2]
+    if value.startswith('"'):
+        if "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", value):
+            value = value.replace("\\", "\\\\")
+    elif re.fullmatch(r"true|false|[-+]?\d+(,\d+)+", value, re.IGNORECASE):
+        value = f'"{value}"' if "," in value else value.lower()
+    return start + value
+
+
+def _session(document: Table, folder: Path) -> Session:
+    # Before anything else: a newer file may well have keys that are unknown here.
+    version = next((value for key, value in document.items() if key.lower() == "version"), VERSION)
+    if type(version) is not int or version < 1:
+        raise DefootprintError(f"Its version must be a whole number from 1, not {version!r}.")
+    if version > VERSION:
+        raise DefootprintError(
+            f"It was saved by a newer defootprint, in format {version}; this one reads up to"
+            f" format {VERSION}. Upgrade defootprint."
+        )
+    document = _table(document, "", ("version", *_TABLES))
+    default, values = Session(), {}
+
+    def table(name: str, *keys: str) -> Table:
+        return _table(document.get(name, {}), name, keys)
+
+    for name in _INPUTS:
+        given, key = table(name, "path", "options"), f"{name}_options"
+        values[name] = _path(given, "path", folder)
+        values[key] = _settings(getattr(default, key), given.get("options", {}), f"{name}.options")
+    output = table("output", "folder", "project", "suffix")
+    values["output_folder"] = _path(output, "folder", folder)
+    values |= {key: _text(output, key) for key in ("project", "suffix")}
+    parameters = _settings(default.parameters, document.get("parameters", {}), "parameters")
+    values["parameters"] = replace(parameters, edits=_edits(document.get("edits", [])))
+    resources = table("resources", *default.resources.declarations())
+    if scratch := _path(resources, "scratch", folder):
+        resources["scratch"] = str(scratch)
+    values["resources"] = _settings(default.resources, resources, "resources")
+    for name in _QC_TOOLS:
+        values[name] = _settings(getattr(default, name), document.get(name, {}), name)
+    for name, keys in _TOOL_PATHS.items():
+        given, tool = table(name, *keys, "settings", "options"), getattr(default, name)
+        changes: Table = {key: _path(given, key, folder) for key in keys}
+        for key in ("settings", "options"):
+            changes[key] = _settings(getattr(tool, key), given.get(key, {}), f"{name}.{key}")
+        values[name] = replace(tool, **changes)
+    return Session(**values)
+
+
+def _table(given: Any, name: str, known: Iterable[str]) -> Table:
+    """`given` with its keys in lower case, all of them `known`."""
+    if not isinstance(given, dict):
+        raise DefootprintError(f"{name} must be a table, headed [{name}].")
+    where, known, table = f" in [{name}]" if name else "", list(known), {}
+    for written, value in given.items():
+        key = written.strip().lower().replace("-", "_")
+        if key not in known:
+            close = difflib.get_close_matches(key, known, 1)
+            remedy = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(known)}."
+            raise DefootprintError(f"It has an unknown key, {written[:60]!r}{where}. {remedy}")
+        if key in table:
+            raise DefootprintError(f"It gives {key}{where} twice. Delete one.")
+        table[key] = value
+    return table
+
+
+def _settings(default: AnySettings, given: Any, name: str) -> AnySettings:
+    declarations = default.declarations()
+    values = _table(given, name, declarations)
+    for key, value in values.items():
+        # 2,5 is a decimal comma, but 1,250 may be either, and is left to be refused.
+        comma = isinstance(value, str) and re.fullmatch(r"[-+]?(0,\d+|\d+,(?!\d{3}$)\d+)", value)
+        if comma and declarations[key].kind in (int, float):
+            values[key] = value.replace(",", ".")
+    try:
+        return default.updated(values)
+    except DefootprintError as error:
+        raise DefootprintError(f"In [{name}], {error}") from None
+
+
+def _edits(given: Any) -> tuple[MaskEdit, ...]:
+    if not isinstance(given, list) or not all(isinstance(table, dict) for table in given):
+        raise DefootprintError("Each mask edit must be a table, headed [[edits]].")
+    edits = []
+    for number, table in enumerate(given, 1):
+        kinds = [str(table.pop(key)).lower() for key in list(table) if key.lower() == "kind"]
+        if len(kinds) != 1 or kinds[0] not in EDIT_KINDS:
+            raise DefootprintError(f"Mask edit {number} needs a kind: {', '.join(EDIT_KINDS)}.")
+        edits.append(_settings(EDIT_KINDS[kinds[0]](), table, f"edit {number}"))
+    return tuple(edits)
+
+
+def _text(table: Table, key: str) -> str:
+    value = table.get(key, "")
+    if type(value) not in (str, int) or "\0" in str(value):
+        raise DefootprintError(f"{key} must be text in quotes, not {value!r}.")
+    return str(value)
+
+
+def _path(table: Table, key: str, folder: Path) -> Path | None:
+    text = _text(table, key).strip().replace("\\", "/")
+    if not text:
+        return None
+    if text.startswith("~/"):
+        return Path.home() / text[2:]
+    if PureWindowsPath(text).is_absolute():
+        return Path(text)
+    if text.startswith(".."):
+        folder = Path(os.path.realpath(folder))  # through a link, ".." is the target's parent
+    return Path(os.path.normpath(folder / text))
+
+
+def _path_text(path: Path | None, folder: Path) -> str | None:
+    if path is None:
+        return None
+    if PureWindowsPath(path).is_absolute() and not path.is_absolute():
+        return path.as_posix()  # of a Windows machine, and this is not one
+    path = path.absolute()
+    if path.is_relative_to(folder) and ".." not in path.parts:
+        text = path.relative_to(folder).as_posix()
+        return f"./{text}" if text.startswith("~") else text
+    try:
+        real = Path(os.path.realpath(path.parent), path.name)
+        return Path(os.path.relpath(real, os.path.realpath(folder))).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
+
+
+def _values(settings: Settings, *, changed_only: bool = False) -> Table:
+    return {
+        key: getattr(settings, key)
+        for key, declaration in settings.declarations().items()
+        if not changed_only or getattr(settings, key) != declaration.default
+    }
+
+
+def _toml(table: Table) -> str:
+    return tomli_w.dumps(_given(table))
+
+
+def _given(table: Table) -> Table:
+    """`table` without what is left to the engine: TOML has no null."""
+    inner = {key: _given(v) if isinstance(v, dict) else v for key, v in table.items()}
+    return {key: value for key, value in inner.items() if value is not None and value != {}}
