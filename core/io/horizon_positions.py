@@ -1,0 +1,204 @@
+"""Which two columns of a horizon say where its picks are, judged by how they fit the survey."""
+
+import re
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import DefootprintError
+from ..geometry import Geometry
+from .horizon_options import HorizonOptions
+
+Numbers = NDArray[np.float64]
+
+_SEARCHED = 12  # columns; the rest are attributes, unless their titles say otherwise
+_TITLES = {  # by whether they are coordinates
+    False: (
+        re.compile(r"(in ?line|i ?line|inl|il|line)( ?(no|nr|num|number))?"),
+        re.compile(r"(cross ?line|x ?line|crl|xl|trace|cdp|cmp)( ?(no|nr|num|number))?"),
+    ),
+    True: (
+        re.compile(r"((cdp|utm|world) ?)?(x|east|easting)( ?coord\w*)?( (m|ft))?"),
+        re.compile(r"((cdp|utm|world) ?)?(y|north|northing)( ?coord\w*)?( (m|ft))?"),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Two columns read as inline and crossline, or as X and Y if `on_map`."""
+
+    columns: tuple[int, ...]
+    on_map: bool
+
+    def indices(self, table: Numbers, geometry: Geometry) -> Numbers:
+        """Each row's place on the grid, as fractional (inline, crossline) indices."""
+        values = table[list(self.columns)]
+        if self.on_map:
+            place = geometry.placement
+            assert place is not None
+            steps = np.transpose([place.per_inline, place.per_crossline])
+            return np.linalg.pinv(steps) @ (values - np.array(place.origin)[:, None])
+        axes = geometry.inlines, geometry.crosslines
+        return (values - [[axis.start] for axis in axes]) / [[axis.step] for axis in axes]
+
+    def __str__(self) -> str:
+        first, second = ("X", "Y") if self.on_map else ("inline", "crossline")
+        return f"{first} in column {self.columns[0] + 1}, {second} in column {self.columns[1] + 1}"
+
+
+def inside(indices: Numbers, geometry: Geometry) -> NDArray[np.bool_]:
+    limits = np.array(geometry.shape[:2])[:, None] - 0.5
+    return np.all((indices >= -0.5) & (indices < limits), axis=0)
+
+
+def nearest_traces(indices: Numbers, geometry: Geometry) -> NDArray[np.intp]:
+    """Flat trace numbers of places that are `inside`."""
+    inline, crossline = np.floor(indices + 0.5).astype(np.intp)
+    return inline * geometry.crosslines.count + crossline
+
+
+def words(title: str) -> str:
+    return " ".join(re.findall(r"[a-z]+", title.lower()))
+
+
+def titled(titles: list[str], on_map: bool) -> list[int | None]:
+    """The columns whose titles call them inline and crossline, or X and Y."""
+    return [
+        next((n for n, title in enumerate(titles) if pattern.fullmatch(words(title))), None)
+        for pattern in _TITLES[on_map]
+    ]
+
+
+def find_positions(
+    table: Numbers, titles: list[str], geometry: Geometry, options: HorizonOptions, notes: list[str]
+) -> Positions:
+    if geometry.placement is None and (options.x_column or options.y_column):
+        raise DefootprintError(
+            "The survey has no map coordinates. Give inline_column and crossline_column instead."
+        )
+    fits = {
+        positions: fit
+        for positions in _candidates(table, titles, geometry, options)
+        if (fit := _Fit.of(positions.indices(table, geometry), geometry)).traces
+    }
+    if not fits:
+        raise DefootprintError(_no_overlap(table, geometry))
+    # The true columns reach many traces, and do not keep coming back to the same ones.
+    best = max(fits.values(), key=lambda fit: fit.traces)
+    rivals = [
+        positions
+        for positions, fit in fits.items()
+        if fit.traces >= best.traces / 2 and (positions.on_map or fit.unique >= 0.9 * best.unique)
+    ]
+    rivals.sort(key=lambda rival: (not fits[rival].contained, *_strangeness(rival)))
+    chosen = rivals[0]
+    if chosen.on_map:
+        return chosen
+    indices = chosen.indices(table, geometry)
+    for rival in rivals:
+        if rival.on_map and not set(rival.columns) & set(chosen.columns):
+            mapped = rival.indices(table, geometry)
+            if np.nanmedian(np.abs(mapped - indices).max(axis=0)) < 1:
+                return chosen
+    for rival in rivals:
+        apart = rival.on_map and not set(rival.columns) & set(chosen.columns)
+        if apart and all(gradient(table[column], indices) is not None for column in rival.columns):
+            notes.append("Its line numbers do not match the survey's, so its coordinates are used.")
+            return rival
+    swapped = Positions(chosen.columns[::-1], on_map=False)
+    if swapped in rivals and fits[swapped].contained == fits[chosen].contained:
+        notes.append("Inline and crossline would also fit the other way round: check the order.")
+    return chosen
+
+
+def gradient(values: Numbers, indices: Numbers) -> Numbers | None:
+    """The change per inline and per crossline, if `values` are a plane, as coordinates are."""
+    known = np.isfinite(values) & np.isfinite(indices).all(axis=0)
+    if known.sum() < 3:
+        return None
+    values, places = values[known] - values[known].mean(), indices[:, known].T
+    places = places - places.mean(axis=0)
+    slopes = np.linalg.lstsq(places, values, rcond=1e-3)[0]
+    return slopes if np.std(values - places @ slopes) <= 0.01 * np.std(values) else None
+
+
+@dataclass(frozen=True)
+class _Fit:
+    traces: int  # that get a pick
+    unique: float  # traces per pick
+    contained: bool  # whether the picks stay within the survey
+
+    @classmethod
+    def of(cls, indices: Numbers, geometry: Geometry) -> "_Fit":
+        within = indices[:, inside(indices, geometry)]
+        traces = np.unique(nearest_traces(within, geometry)).size
+        picks = np.unique(within[0] + 1j * within[1]).size
+        rows = np.isfinite(indices).all(axis=0).sum()
+        return cls(traces, picks / max(within.shape[1], 1), within.shape[1] >= 0.98 * rows)
+
+
+def _candidates(
+    table: Numbers, titles: list[str], geometry: Geometry, options: HorizonOptions
+) -> list[Positions]:
+    given = {
+        False: (options.inline_column, options.crossline_column),
+        True: (options.x_column, options.y_column),
+    }
+    kinds = [kind for kind in given if any(given[kind])] or [False, True]
+    named = {kind: titled(titles, kind) for kind in given}
+    whole = [not np.any(np.abs(column - np.rint(column)) > 1e-3) for column in table]
+    numbered = all(a.start % 1 == a.step % 1 == 0 for a in (geometry.inlines, geometry.crosslines))
+    candidates = []
+    for on_map in kinds:
+        if on_map and geometry.placement is None:
+            continue
+        forced = any(given[on_map])
+        fixed = [column and column - 1 for column in given[on_map]] if forced else named[on_map]
+        if not forced and None not in named[not on_map] and fixed == [None, None] and on_map:
+            continue  # titles name the lines, and no coordinates
+        taken = {(options.z_column or 0) - 1, *([] if forced else named[not on_map])}
+        free = [n for n in range(min(len(table), _SEARCHED)) if n not in taken]
+        free = [n for n in free if on_map or whole[n] or not numbered]
+        columns = {*free, *(n for n in fixed if n is not None)}
+        candidates += [
+            Positions(pair, on_map)
+            for pair in permutations(sorted(columns), 2)
+            if all(want in (None, n) for want, n in zip(fixed, pair, strict=True))
+        ]
+    return candidates
+
+
+def _strangeness(positions: Positions) -> tuple[bool, bool, int, bool]:
+    """Line numbers are exact; and exporters write a pair side by side, early, and in order."""
+    first, second = positions.columns
+    return abs(first - second) != 1, positions.on_map, min(first, second), first > second
+
+
+def ranges(table: Numbers) -> str:
+    """The first columns in words, for a message."""
+    known = [column[np.isfinite(column)] for column in table[:6]]
+    spans = [f"{c.min():.8g} to {c.max():.8g}" if c.size else "empty" for c in known]
+    return "; ".join(f"{number}: {span}" for number, span in enumerate(spans, 1))
+
+
+def _no_overlap(table: Numbers, geometry: Geometry) -> str:
+    inlines, crosslines = geometry.inlines, geometry.crosslines
+    survey = (
+        f"inlines {inlines.start:g} to {inlines.last:g},"
+        f" crosslines {crosslines.start:g} to {crosslines.last:g}"
+    )
+    if geometry.placement is None:
+        survey += ", no map coordinates"
+    else:
+        corners = geometry.placement.xy(
+            [0, 0, inlines.count - 1, inlines.count - 1], [0, crosslines.count - 1] * 2
+        )
+        for name, values in zip("XY", corners.T, strict=True):
+            survey += f", {name} {values.min():.0f} to {values.max():.0f}"
+    return (
+        f"No pick falls on the survey ({survey}); the file's columns hold {ranges(table)}. Check"
+        " that it belongs to this survey, or give inline_column and crossline_column."
+    )
