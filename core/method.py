@@ -70,6 +70,10 @@ class Method(ABC):
     #: Room that its stores take, in volumes the size of the input.
     copies: float
 
+    def room(self, parameters: Parameters, geometry: Geometry) -> float:
+        """`copies`, for a method whose need depends on the parameters."""
+        return self.copies
+
     @abstractmethod
     def run(
         self, step: int, job: Job, key: str, workspace: Workspace, progress: Progress

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..volume import Array
 
-_LONGEST_LIVE_RUN = 3  # zeros in a row within a trace; more is a surgical mute
+LONGEST_LIVE_RUN = 3  # zeros in a row within a trace; more is a surgical mute
 
 
 def live(block: Array) -> NDArray[np.bool_]:
@@ -22,7 +22,7 @@ def mark_live_zeros(block: Array) -> None:
     zero = block == 0
     if not zero.any():
         return
-    reach = _LONGEST_LIVE_RUN
+    reach = LONGEST_LIVE_RUN
     padded = np.pad(zero, [(reach, reach), (0, 0), (0, 0)], constant_values=True)
     starts_dead_run = np.logical_and.reduce(
         [padded[shift : shift + len(zero) + reach] for shift in range(reach + 1)]

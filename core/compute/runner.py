@@ -1,18 +1,30 @@
 """Runs blocks on threads or on a cluster, within a memory budget."""
 
+import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from typing import Self, TypeVar
+from contextlib import nullcontext
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
 
 from .progress import Progress
 from .resources import Resources
+
+if TYPE_CHECKING:
+    from .cluster import Cluster
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _LARGEST_BLOCK = 2**28  # bytes: larger blocks are no faster, and make Cancel slow
-_BLOCKS_PER_WORKER = 4  # keeps the workers level and the progress bar moving
+_FEWEST_ITEMS = 32  # in a block, memory allowing: thinner chunks are slow to read across
+_BLOCKS_PER_WORKER = 6  # keeps the workers level and the progress bar moving
+_PATIENCE = 10.0  # seconds with no result, after which a cluster is asked if it has workers
 
 
 class Runner:
@@ -20,20 +32,40 @@ class Runner:
 
     def __init__(self, resources: Resources | None = None) -> None:
         self.resources = resources or Resources()
-        #: Bytes that all running blocks may take together.
+        #: Bytes that the running blocks may take together; on a cluster, those of one worker.
         self.memory = self.resources.memory_bytes()
+        #: Blocks that share `memory`.
         self.workers = self.resources.worker_count()
-        self._executor: Executor | None = None
+        self._machines = 1
+        self._threads: ThreadPoolExecutor | None = None
+        self._cluster: Cluster | None = None
+        _keep_freed_pages()
+
+    def connect(self, progress: Progress, shared: Iterable[Path] = ()) -> None:
+        """Reach the cluster, if there is one, and check that its workers see `shared`."""
+        if self.resources.scheduler is None:
+            return
+        if self._cluster is None or not self._cluster.connected:
+            from .cluster import Cluster
+
+            self.close()
+            self._cluster = Cluster(self.resources.scheduler, progress)
+            self.workers, self._machines = max(self._cluster.threads), len(self._cluster.threads)
+        self._cluster.check_shared(shared)
 
     def blocks(self, count: int, bytes_each: int, halo: int = 0) -> list[slice]:
         """Split `count` items into runs that fit the budget with every worker busy.
 
         `bytes_each` is the working memory for one item; `halo` items are read on each side.
         """
+        bytes_each = max(1, bytes_each)
         fitting = self.memory // (self.workers + 1) // bytes_each - 2 * halo
-        level = -(-count // (_BLOCKS_PER_WORKER * self.workers))
-        wanted = max(min(level, _LARGEST_BLOCK // bytes_each), 4 * halo)
-        length = max(1, min(fitting, wanted))
+        if fitting < 2 * halo:  # better few workers than blocks that are nearly all halo
+            fitting = min(2 * halo, self.memory // bytes_each - 2 * halo)
+        everyone = self.workers * self._machines
+        level = -(-count // (_BLOCKS_PER_WORKER * everyone))
+        largest = max(_LARGEST_BLOCK // bytes_each, _FEWEST_ITEMS)
+        length = max(1, min(fitting, max(min(level, largest), 4 * halo)))
         return [slice(start, min(start + length, count)) for start in range(0, count, length)]
 
     def map(
@@ -45,34 +77,57 @@ class Runner:
         bytes_each: int = 1,
     ) -> Iterator[Result]:
         """`work(task)` for each task, in order. Few run at once when `bytes_each` is large."""
-        at_once = max(1, min(self.workers + 1, self.memory // bytes_each))
+        self.connect(progress)
+        at_once = max(1, min(self.workers + 1, self.memory // max(1, bytes_each))) * self._machines
         waiting = deque(tasks)
         running: deque[Future[Result]] = deque()
-        try:
-            for done in range(len(tasks)):
-                progress.report(label, done / len(tasks))
-                while waiting and len(running) < at_once:
-                    running.append(self._started().submit(work, waiting.popleft()))
-                while not wait([running[0]], timeout=0.1).done:
-                    progress.check()
-                yield running.popleft().result()
-            progress.report(label, 1.0)
-        finally:
-            # No task may outlive the call: the caller is about to remove its files.
-            wait([future for future in running if not future.cancel()])
+        # Every core has a block, so threads within a block would only get in each other's way.
+        with self._cluster.errors() if self._cluster else nullcontext(), threadpool_limits(1):
+            try:
+                for done in range(len(tasks)):
+                    progress.report(label, done / len(tasks))
+                    while waiting and len(running) < at_once:
+                        running.append(self._executor().submit(work, waiting.popleft()))
+                    self._await(running[0], progress)
+                    yield running.popleft().result()
+                progress.report(label, 1.0)
+            finally:
+                # No task may outlive the call: the caller is about to remove its files.
+                wait([future for future in running if not future.cancel()])
 
-    def _started(self) -> Executor:
-        if self._executor is None:
-            self._executor = ThreadPoolExecutor(self.workers)
-        return self._executor
+    def _await(self, future: Future[Result], progress: Progress) -> None:
+        asked = time.monotonic()
+        while not (future.cancelled() or wait([future], timeout=0.1).done):
+            progress.check()
+            if self._cluster and time.monotonic() > asked + _PATIENCE:
+                self._cluster.wait_for_workers(progress)
+                asked = time.monotonic()
+
+    def _executor(self) -> Executor:
+        if self._cluster is not None:
+            return self._cluster.executor
+        if self._threads is None:
+            self._threads = ThreadPoolExecutor(self.workers)
+        return self._threads
 
     def close(self) -> None:
-        if self._executor is not None:
-            self._executor.shutdown()
-            self._executor = None
+        if self._threads is not None:
+            self._threads.shutdown()
+        if self._cluster is not None:
+            self._cluster.close()
+        self._threads = self._cluster = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+@cache
+def _keep_freed_pages() -> None:
+    """Have temporary arrays reuse pages, since fresh ones cost more than the sums done in them.
+
+    glibc gives freed memory back at once, unless it has seen a larger block freed (mallopt(3)).
+    """
+    np.empty(31 * 2**20, np.uint8)

@@ -1,53 +1,72 @@
 """Builds and keeps the stores of one job."""
 
 import hashlib
-import shutil
-import tempfile
-from collections.abc import Callable
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from ..errors import CancelledError, DefootprintError
 from ..geometry import Geometry
 from ..volume import Array, Volume
 from .liveness import mark_live_zeros
 from .progress import Progress
-from .resources import Resources
+from .resources import Resources, size_text
 from .runner import Runner
-from .store import INLINES, SLICES, DiskStore, MemoryStore, Store
+from .store import INLINES, SLICES, DiskStore, MemoryStore, Store, split
 
+if TYPE_CHECKING:
+    from .scratch import Scratch
+
+#: Gives a run as one (time, inline, crossline) block, or yields it as consecutive blocks.
+Work = Callable[[slice], Array | Iterable[Array]]
+
+INTERRUPTIONS = (CancelledError, KeyboardInterrupt, SystemExit)
 _LARGEST_IN_MEMORY = 2**29  # bytes of input; a longer job goes to disk, where it can resume
+_SHARE_FOR_STORES = 0.5  # of the memory budget; the rest is for the running blocks
 
 
 class Workspace:
-    """Room for about `copies` volumes the size of `volume`. Use as a context manager."""
+    """Room for about `copies` volumes the size of `volume`. Use as a context manager.
+
+    Closing it frees the scratch space, unless the job was interrupted: then its finished blocks
+    wait there for the next job on the same file.
+    """
 
     def __init__(self, volume: Volume, resources: Resources | None = None, copies: float = 3):
         self.runner = Runner(resources)
-        size = 4 * int(np.prod(volume.shape))
-        self.size = int(copies * size)
-        in_memory = size <= _LARGEST_IN_MEMORY and self.size <= self.runner.memory // 2
-        self._folder: Path | None = None
-        if in_memory:
-            self.runner.memory -= self.size
-        else:
-            root = self.runner.resources.scratch_folder()
-            root.mkdir(parents=True, exist_ok=True)
-            self._folder = Path(tempfile.mkdtemp(dir=root))
+        #: Whether `close` keeps the finished blocks. Each `build` sets it anew.
+        self.interrupted = False
+        self._files, self._volume_size, self._copies = volume.files, _bytes(volume.geometry), copies
+        self._budget = self.runner.memory
+        self._scratch: Scratch | None = None
+        self._stated = 0
+        self._stores: dict[str, Store] = {}
+        self._users: Counter[str] = Counter()
+
+    def reserve(self, copies: float, progress: Progress) -> None:
+        """Before a long run: check that there is room for `copies` in all, and say where."""
+        self._copies = copies
+        size = int(copies * self._volume_size)
+        if size > self._stated and not self._fits_in_memory(size):
+            self._require(size - self._held(MemoryStore), progress)
+            self._stated = size
 
     def load(self, volume: Volume, progress: Progress, label: str = "Reading") -> Store:
         """`volume` as a store, with its live zeros marked."""
+        self.runner.connect(progress, volume.files)
         work = partial(_sliced, volume)
-        key = digest(volume.fingerprint)
-        return self.build(key, volume.geometry, work, progress, label, axis=INLINES, copies=3)
+        key = digest("load", volume.fingerprint, volume.geometry)
+        return self.build(key, volume.geometry, work, progress, label, axis=INLINES, copies=1.5)
 
     def build(
         self,
         key: str,
         geometry: Geometry,
-        work: Callable[[slice], Array],
+        work: Work,
         progress: Progress,
         label: str,
         *,
@@ -56,51 +75,133 @@ class Workspace:
         halo: int = 0,
         overhead: float = 0,
     ) -> Store:
-        """A store of `work(run)`, a (time, inline, crossline) block, for runs along `axis`.
+        """A store of `work(run)` for runs along `axis`. Work that yields pieces needs less memory.
 
         `key` is a `digest` of all that the result depends on. A task needs `copies` times its
         run's size with `halo` items on each side, and room for `overhead` items more.
         """
-        store: Store
-        if self._folder is None:
-            store = MemoryStore(geometry, key, axis)
-        else:
-            store = DiskStore(geometry, key, axis, self._folder / key)
-        count = store.size[axis]
-        each = int(copies * 4 * np.prod(store.size) / count)
-        halo += int(overhead / copies / 2)
-        runs = self.runner.blocks(count, each, halo)
-        largest = each * (runs[0].stop + 2 * halo)
-        for _ in self.runner.map(partial(_fill, store, work), runs, progress, label, largest):
-            pass
-        return store
+        if key not in self._stores:
+            self.interrupted = False
+            store = self._new_store(key, geometry, axis, progress)
+            item = _bytes(geometry) / store.size[axis]
+            spare = halo + math.ceil(overhead / copies / 2)
+            try:
+                self._fill(store, work, math.ceil(copies * item), spare, progress, label)
+            except INTERRUPTIONS:
+                self.interrupted = True
+                raise
+            self._stores[key] = store
+        self._users[key] += 1
+        return self._stores[key]
 
     def discard(self, store: Store) -> None:
-        if isinstance(store, DiskStore):
-            shutil.rmtree(store.folder, ignore_errors=True)
+        """Give up a store. One that was built twice under one key lasts until both are given up."""
+        self._users[store.key] -= 1
+        if self._users[store.key] <= 0:
+            del self._users[store.key]
+            self._stores.pop(store.key, store).discard()
 
     def close(self) -> None:
         self.runner.close()
-        if self._folder is not None:
-            shutil.rmtree(self._folder, ignore_errors=True)
+        keep = self.interrupted and bool(self._files)  # an array cannot be recognised again
+        for store in self._stores.values():
+            if not (keep and isinstance(store, DiskStore)):
+                store.discard()
+        if self._scratch is not None:
+            self._scratch.close(keep=keep and self._scratch.holds_blocks())
+        self._scratch, self._stated, self._stores, self._users = None, 0, {}, Counter()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self.interrupted |= isinstance(error, INTERRUPTIONS)
         self.close()
+
+    def _fits_in_memory(self, size: int) -> bool:
+        alone = self.runner.resources.scheduler is None
+        small = self._volume_size <= _LARGEST_IN_MEMORY
+        return alone and small and size <= _SHARE_FOR_STORES * self._budget
+
+    def _held(self, kind: type[Store]) -> int:
+        return sum(_bytes(s.geometry) for s in self._stores.values() if isinstance(s, kind))
+
+    def _require(self, size: int, progress: Progress) -> None:
+        scratch = self._opened_scratch()
+        self.runner.connect(progress, [scratch.folder])
+        scratch.require(size)
+        progress.note(f"Scratch space: about {size_text(size)} in {scratch.root}.")
+
+    def _opened_scratch(self) -> "Scratch":
+        if self._scratch is None:
+            from .scratch import Scratch
+
+            survey = digest([str(path.absolute()) for path in self._files])
+            self._scratch = Scratch(self.runner.resources.scratch_folder(), survey)
+        return self._scratch
+
+    def _new_store(self, key: str, geometry: Geometry, axis: int, progress: Progress) -> Store:
+        held = self._held(MemoryStore)
+        copies = (held + self._held(DiskStore) + _bytes(geometry)) / self._volume_size
+        self.reserve(max(self._copies, copies), progress)
+        if self._scratch is None:
+            self.runner.memory = self._budget - held - _bytes(geometry)
+            return MemoryStore(geometry, key, axis)
+        from .scratch import disk_errors
+
+        self.runner.memory = self._budget - held
+        folder = self._scratch.folder / key
+        with disk_errors(self._scratch.root):
+            if not folder.exists():
+                # Stores are built in order: once one differs, what an earlier job left is stale.
+                self._scratch.keep_only(self._stores)
+            return DiskStore(geometry, key, axis, folder)
+
+    def _fill(
+        self, store: Store, work: Work, each: int, halo: int, progress: Progress, label: str
+    ) -> None:
+        gaps, count = store.missing(), store.size[store.axis]
+        if kept := count - sum(map(len, gaps)):
+            progress.note(f"{label}: resuming with {kept / count:.0%} already done.")
+        length = self.runner.blocks(count, each, halo)[0].stop
+        runs = [run for gap in gaps for run in split(gap, 1, length)]
+        put = partial(_put, store, work)
+        for _ in self.runner.map(put, runs, progress, label, each * (length + 2 * halo)):
+            pass
+        store.seal()
 
 
 def digest(*parts: object) -> str:
     """A short name for whatever `parts` describe."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:20]
 
 
-def _fill(store: Store, work: Callable[[slice], Array], run: slice) -> None:
-    store.put(run, work(run))
+def _bytes(geometry: Geometry) -> int:
+    return 4 * math.prod(geometry.shape)
 
 
-def _sliced(volume: Volume, inlines: slice) -> Array:
-    block = np.array(volume.read(inlines).transpose(2, 0, 1), order="C")
-    mark_live_zeros(block)
-    return block
+def _put(store: Store, work: Work, run: slice) -> None:
+    result = work(run)
+    pieces = [result] if isinstance(result, np.ndarray) else result
+    if isinstance(store, DiskStore):
+        from .scratch import disk_errors
+
+        with disk_errors(store.folder.parents[1]):
+            store.put(run, pieces)
+    else:
+        store.put(run, pieces)
+
+
+def _sliced(volume: Volume, inlines: slice) -> Iterator[Array]:
+    _, width, height = volume.shape
+    for part in split(inlines, 4 * width * height):
+        try:
+            traces = volume.read(part)
+        except OSError as error:
+            raise DefootprintError(
+                f"{volume.path} cannot be read: {error.strerror}. Check that it is still there."
+            ) from error
+        for section in traces:
+            block = np.array(section.T, order="C")[:, None]
+            mark_live_zeros(block)
+            yield block

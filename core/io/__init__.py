@@ -1,1 +1,7 @@
-"""Reading and writing volumes."""
+"""Volumes from and to files: SEG-Y, SEPlib .H, Madagascar .rsf and NumPy .npy."""
+
+from .errors import AmbiguousFileError
+from .formats import check_outputs, read_volume, write_volume
+from .options import ImportOptions
+
+__all__ = ["AmbiguousFileError", "ImportOptions", "check_outputs", "read_volume", "write_volume"]

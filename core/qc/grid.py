@@ -73,6 +73,7 @@ class Reading(NamedTuple):
     correlation: Curve
     gain: NDArray[np.complex128]
     added: NDArray[np.complex128]
+    live: Curve  # samples
 
 
 class Grid:
@@ -102,7 +103,7 @@ class Grid:
         energy = float(samples @ samples)
         if energy == 0:
             nothing = np.zeros(self._waves.shape[:2], np.complex128)
-            return Reading(np.zeros(len(self._grid)), nothing, nothing)
+            return Reading(np.zeros(len(self._grid)), nothing, nothing, np.zeros(()))
         count, magnitude, signed = (
             np.bincount(self._cells, weights)
             for weights in (live(values).ravel(), np.abs(samples), samples)
@@ -116,6 +117,7 @@ class Grid:
             mean * norm,
             self._waves @ self._detrended(magnitude, count) / magnitude.sum(),
             self._waves @ self._detrended(signed, count) / math.sqrt(energy * count.sum()),
+            count.sum(),
         )
 
     def _detrended(self, sums: Curve, count: Curve) -> Curve:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,18 +18,20 @@ from ..errors import DefootprintError
 from ..geometry import Geometry
 from ..volume import Volume
 from .grid import LAGS, Curve, Grid, Lines, Reading, wavenumber
+from .maps import WindowMaps
 from .peaks import find_peaks
 from .results import Change, Measurement, Strength, VolumeMeasures
 from .settings import MeasureSettings
 from .slices import each_slice, is_sliced, sliced, task_bytes, windows
-from .spacing import line_sets
+from .spacing import LONE, line_sets
 from .stripes import ANGLES, StripeMeter
 
 _LINE_LEVELS = (1.5, 5.0, 10.0)  # %
-_STRIPE_LEVELS = (2.0, 3.5, 5.0)  # dB
+_STRIPE_LEVELS = (2.0, 3.5, 5.5)  # dB
 _WINDOW = 12  # samples in one task, and in one reading of the stripes
 _SMOOTHING = 25  # samples over which strength is taken
 _PERSISTENCE = 73  # samples over which footprint must last to be told from geology
+_ENOUGH_TILES = 36
 _SIGNIFICANT = 8.0  # times the power that geology gives by chance
 
 
@@ -37,7 +40,8 @@ class _Readings:
     """Everything that is read off a volume. Arrays have time on their first axis."""
 
     grids: list[Reading]
-    stripes: Curve  # by angle
+    stripes: Curve  # in the amplitude and in the gain, by angle
+    tiles: Curve  # from which the stripes were read
     products: Curve  # Σ own², Σ own·first
 
 
@@ -54,7 +58,7 @@ def measure(
     the first, and serves for all.
     """
     if isinstance(volumes, Volume):
-        volumes = {volumes.path.name if volumes.path else "volume": volumes}
+        volumes = named([volumes])
     if not volumes:
         raise DefootprintError("There is no volume to measure.")
     settings, progress = settings or MeasureSettings(), progress or Progress()
@@ -72,10 +76,12 @@ def measure(
             raise DefootprintError(
                 f"Every sample in {first_name} is zero. Check how it was exported."
             )
+        lone = [one.name for one in lines] == [LONE]
+        if lone and not _line_strength(readings[0].grids[0]).significant:
+            # The highest point of a ridge, as of sail lines that are only roughly even.
+            lines, readings = (), [replace(readings[0], grids=[])]
         for _, other in others:
-            if other.fingerprint == source.fingerprint:
-                readings.append(readings[0])
-            elif is_sliced(other):
+            if is_sliced(other):
                 readings.append(_read(other, first, lines, runner, progress))
             else:
                 store = workspace.load(other, progress)
@@ -88,13 +94,24 @@ def measure(
             name,
             tuple(grid.correlation for grid in own.grids),
             tuple(_line_strength(grid) for grid in own.grids),
-            _stripe_strength(own.stripes[:, angle]),
+            _stripe_strength(own.stripes[..., angle], own.tiles),
             _change(readings[0], own, settings.match_amplitude) if number else None,
         )
         for number, (name, own) in enumerate(zip(volumes, readings, strict=True))
     ]
     azimuth = geometry.wave(math.cos(ANGLES[angle]), math.sin(ANGLES[angle]))[1]
     return Measurement(geometry, lines, azimuth, tuple(measures))
+
+
+def named(volumes: Sequence[Volume]) -> dict[str, Volume]:
+    """Each under the name of its file, with its folder or a number if that is not enough."""
+    paths = [volume.path or Path("volume") for volume in volumes]
+    found: dict[str, Volume] = {}
+    for number, (path, volume) in enumerate(zip(paths, volumes, strict=True), 1):
+        shared = any(other.name == path.name and other != path for other in paths)
+        name = str(Path(*path.parts[-2:])) if shared else path.name
+        found[f"{name} ({number})" if name in found else name] = volume
+    return found
 
 
 def check_same_grid(name: str, grid: Geometry, first_name: str, first: Geometry) -> None:
@@ -120,28 +137,34 @@ def _read(
     grids = [Grid(volume.shape[:2], one.wavenumber, LAGS * one.bins) for one in lines]
     work = partial(_read_window, volume, first, grids)
     runs = windows(volume.shape[2], _WINDOW)
-    parts = list(runner.map(work, runs, progress, "Measuring", 2 * task_bytes(volume, 6)))
+    parts = list(runner.map(work, runs, progress, "Measuring", 2 * task_bytes(volume, 10)))
     by_grid = zip(*(part.grids for part in parts), strict=True)
     return _Readings(
         [Reading(*map(np.concatenate, zip(*pieces, strict=True))) for pieces in by_grid],
         np.concatenate([part.stripes for part in parts]),
+        np.concatenate([part.tiles for part in parts]),
         np.concatenate([part.products for part in parts]),
     )
 
 
 def _read_window(volume: Volume, first: Volume | None, grids: list[Grid], run: slice) -> _Readings:
-    meter = StripeMeter(volume.shape[:2])
+    shape = volume.shape[:2]
+    in_amplitude, in_gain, maps = StripeMeter(shape), StripeMeter(shape), WindowMaps(shape)
     firsts = each_slice(first, run) if first else iter(())
     readings, products = [], []
     for values in each_slice(volume, run):
-        meter.add(values)
+        in_amplitude.add(values)
+        maps.add(values)
         readings.append([grid.read(values) for grid in grids])
         pair = values, next(firsts, values)
         products.append([np.einsum("ij,ij", values, other, dtype=np.float64) for other in pair])
+    in_gain.add(maps.gain())
+    heights = [in_amplitude.heights(), in_gain.heights()]
     by_grid = zip(*readings, strict=True)
     return _Readings(
         [Reading(*map(np.stack, zip(*slices, strict=True))) for slices in by_grid],
-        np.where(np.array(products)[:, :1] > 0, meter.heights(), np.nan),
+        np.where(np.array(products)[:, :1, None] > 0, heights, np.nan),
+        np.full(len(products), in_amplitude.tiles, float),
         np.array(products),
     )
 
@@ -152,11 +175,12 @@ def _line_strength(grid: Reading) -> Strength:
     Gain keeps its phase down the traces, so it is stacked; added noise does not. They overlap on a
     flat reflector, so the larger of the two is taken and not their sum.
     """
-    dead = np.where(grid.correlation.any(1), 0, np.nan)[:, None, None]
+    weight = np.where(grid.live > 0, grid.live, np.nan)[:, None, None]  # little, in a mute
 
     def powers(length: int) -> tuple[Curve, Curve]:
-        gain = np.abs(_running_mean(grid.gain + dead, length)) ** 2
-        added = _running_mean(np.abs(grid.added + dead) ** 2, length)
+        total = _running_mean(weight, length)
+        gain = (np.abs(_running_mean(weight * grid.gain, length)) / total) ** 2
+        added = _running_mean(weight * np.abs(grid.added) ** 2, length) / total
         both = np.stack([gain, added]).sum(2)
         return both[..., 0], both[..., 1:].mean(-1)
 
@@ -171,12 +195,16 @@ def _stripe_angle(heights: Curve, geometry: Geometry, azimuth: float | None) -> 
         kx, ky = wavenumber(geometry, 1, azimuth)
         return round(math.atan2(ky, kx) / ANGLES[1]) % len(ANGLES)
     lasting = np.maximum(_running_mean(heights, _PERSISTENCE), 0)
-    return int(np.nansum(lasting**2, axis=0).argmax())
+    return int(np.nansum(lasting**2, axis=(0, 1)).argmax())
 
 
-def _stripe_strength(heights: Curve) -> Strength:
-    significant = bool((_running_mean(heights, _PERSISTENCE) >= _STRIPE_LEVELS[0]).any())
-    curve = np.maximum(_running_mean(heights, _SMOOTHING), 0)
+def _stripe_strength(heights: Curve, tiles: Curve) -> Strength:
+    """The higher of the two ridges. With few tiles or samples, only a high one is significant."""
+    few_tiles = np.clip(_ENOUGH_TILES / np.maximum(tiles, 1), 1, 3)
+    few_samples = max(1, 3 * _WINDOW / len(heights)) ** 0.25
+    needed = _STRIPE_LEVELS[0] * few_tiles * few_samples
+    significant = bool((_running_mean(heights / needed[:, None], _PERSISTENCE) >= 1).any())
+    curve = np.maximum(np.fmax.reduce(_running_mean(heights, _SMOOTHING), axis=1), 0)
     return Strength(curve, "dB", _STRIPE_LEVELS, significant)
 
 

@@ -3,24 +3,25 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from ..compute.liveness import live
 from ..compute.progress import Progress
 from ..compute.runner import Runner
 from ..volume import Array, Volume
+from .maps import WindowMaps
 from .slices import each_slice, task_bytes, windows
 
 _WINDOW = 24  # samples: geology averages out over them, and footprint does not
 _ZONES = 4  # of time, searched one by one, since footprint may be in one only
-_BALANCE = 41  # bins over which amplitudes are levelled
+_EVERY = 3  # slices: those between add little to the spectrum of added noise
 _FEWEST_LINES = 4  # across the survey
 _CANDIDATES = 150
-#: Least height of a peak over its background. Chance reaches about twice this once in a survey.
-LOWEST = 12.0
+#: Least height of a peak over its background. Chance reaches about 25 once in a survey.
+LOWEST = 6.0
 _FAINTEST = 1e-3  # rms, relative to the seismic
 _AROUND = np.array([(i, j) for i in range(-6, 7) for j in range(-6, 7) if 3 <= np.hypot(i, j) <= 6])
 _ALONG = np.array([2.5, 3, 3.5, 4, 5, 6])  # cells
@@ -37,7 +38,7 @@ def find_peaks(volume: Volume, runner: Runner, progress: Progress) -> list[Peak]
     runs = windows(volume.shape[2], _WINDOW)
     zone_ends = {zone.stop for zone in windows(len(runs), max(2, -(-len(runs) // _ZONES)))}
     work = partial(_spectra, volume)
-    spectra = runner.map(work, runs, progress, "Finding line spacings", task_bytes(volume, 16))
+    spectra = runner.map(work, runs, progress, "Finding line spacings", task_bytes(volume, 24))
     peaks: list[Peak] = []
     total: list[Array] = []
     for number, powers in enumerate(spectra, 1):
@@ -57,22 +58,17 @@ def _cells_apart(a: NDArray, b: NDArray, shape: tuple[int, ...]) -> float:
     return min(math.hypot(*((a + sign * b + 0.5) % 1 - 0.5) * shape) for sign in (1, -1))
 
 
-def _spectra(volume: Volume, run: slice) -> tuple[Array, Array]:
-    """Power of a window's mean magnitude, which shows gain, and of its slices, which show noise."""
+def _spectra(volume: Volume, run: slice) -> tuple[Array, Array, Array]:
+    """Power of the three ways in which footprint shows: as gain, as delay and as added noise."""
     shape = volume.shape[:2]
     size = [fft.next_fast_len(count, real=True) for count in shape]
-    magnitude, count = np.zeros((2, *shape), np.float32)
+    maps = WindowMaps(shape)
     for values in each_slice(volume, run):
-        magnitude += np.abs(values)
-        count += live(values)
+        maps.add(values)
     added = np.zeros((size[0], size[1] // 2 + 1), np.float32)
-    if not magnitude.any():
-        return added, added
-    inside = (count > count.max() / 2).astype(np.float32)
-    magnitude *= inside / np.maximum(count, 1)
-    level = ndimage.uniform_filter(magnitude, _BALANCE)
-    level /= np.maximum(ndimage.uniform_filter(inside, _BALANCE), 1e-3)
-    level = np.maximum(level, 1e-3 * level.max())
+    inside = maps.inside.astype(np.float32)
+    if not inside.any():
+        return added, added, added
     taper = inside * np.clip(2 * ndimage.uniform_filter(inside, 9) - 1, 0, 1)
     taper *= np.outer(*(np.sin(np.pi * (np.arange(n) + 0.5) / n) for n in shape))
     taper /= max(taper.sum(), 1)
@@ -80,10 +76,11 @@ def _spectra(volume: Volume, run: slice) -> tuple[Array, Array]:
     def power(relative: Array) -> Array:
         return np.square(np.abs(fft.rfft2(np.clip(relative, -4, 4) * taper, size)))
 
-    for number, values in enumerate(each_slice(volume, run)):
-        if number % 3 == 0:
-            added += power(values / level)
-    return power(magnitude / level - 1), added * np.float32(3 / (run.stop - run.start))
+    level = maps.level()
+    for values in islice(each_slice(volume, run), 0, None, _EVERY):
+        added += power(values / level) * np.float32(_EVERY / (run.stop - run.start))
+    first, second = maps.dips()
+    return power(maps.gain()), power(first) + power(second), added
 
 
 def _peaks_in(half: Array, shape: tuple[int, ...]) -> list[Peak]:

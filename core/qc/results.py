@@ -37,6 +37,12 @@ class Strength:
         return float(np.nanmax(self.curve)) if self.measured else math.nan
 
     @property
+    def worst(self) -> int:
+        """The sample at which it peaks, or the middle of those."""
+        samples = np.flatnonzero(self.curve == self.peak)
+        return int(samples[len(samples) // 2]) if self.measured else len(self.curve) // 2
+
+    @property
     def rating(self) -> str:
         return RATINGS[self.significant * sum(self.peak >= level for level in self.levels)]
 
@@ -68,6 +74,14 @@ class VolumeMeasures:
     @property
     def rating(self) -> str:
         return max((strength.rating for strength in self.strengths), key=RATINGS.index)
+
+    @property
+    def worst(self) -> int:
+        """The sample at which the footprint shows best, or the middle one if there is none."""
+        found = [strength for strength in self.strengths if strength.rating != "none"]
+        if not found:
+            return len(self.stripes.curve) // 2
+        return max(found, key=lambda strength: strength.peak / strength.levels[-1]).worst
 
     def correlation(self, number: int) -> Curve:
         """The grid correlation of one set of lines, averaged over the live slices."""

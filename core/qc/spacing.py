@@ -17,14 +17,17 @@ from .grid import Lines, wavenumber
 from .peaks import LOWEST, Peak
 from .settings import MeasureSettings
 
+#: The name of a set that was found alone, and may be source, receiver or sail lines.
+LONE = "acquisition"
+
 # Evidence is the logarithm of a peak's height over the lowest that is kept.
-_COST_OF_A_SET = math.log(4)
+_COST_OF_A_SET = math.log(48 / LOWEST)
+_COST_IF_SQUARE = math.log(12 / LOWEST)  # of a second set: chance seldom makes a right angle
 _COST_IF_UNSEEN = 3.0  # of a fundamental that shows only in its harmonics
-_BONUS_IF_SQUARE = 1.5
 _BONUS_IF_SEEN = 0.1  # of a fundamental's own evidence
 _HIGHEST_ORDER = 5
 _TRIED, _SUBDIVIDED = 14, 5  # peaks
-_LEAST_CROSSING, _SAME_DIRECTION = 25, 6  # degrees
+_LEAST_CROSSING, _SAME_DIRECTION, _SQUARE = 25, 6, 88  # degrees
 _SAME_SPACING = 0.06
 
 
@@ -39,7 +42,7 @@ def line_sets(
     seen = peaks() if any(None in pair for pair in known.values()) else ()
     found = sorted((geometry.wave(*k) for k in fundamentals(seen, geometry)), reverse=True)
     if len(found) == 1 and all(pair == (None, None) for pair in known.values()):
-        return (_lines("acquisition", geometry, *found[0], estimated=True),)
+        return (_lines(LONE, geometry, *found[0], estimated=True),)
     faint = [geometry.wave(*peak.k) for peak in seen]
     sets: dict[str, Lines] = {}
     # What is better known is settled first, and the other set must cross it.
@@ -72,26 +75,26 @@ def fundamentals(peaks: Sequence[Peak], geometry: Geometry) -> list[Point]:
     places = np.array([peak.k * cells for peak in peaks])
     evidence = np.log([peak.height / LOWEST for peak in peaks])
     tried = [
-        (place, _BONUS_IF_SEEN * weight - _COST_OF_A_SET)
+        (place, _BONUS_IF_SEEN * weight)
         for place, weight in zip(places[:_TRIED], evidence, strict=False)
     ]
     for place in places[:_SUBDIVIDED]:
         parts = [place / part for part in (2, 3) if np.hypot(*place) > 3 * part]
-        tried += [(part, -_COST_OF_A_SET - _COST_IF_UNSEEN) for part in parts]
+        tried += [(part, -_COST_IF_UNSEEN) for part in parts]
     best, chosen = 0.0, np.empty((0, 2))
     for choice in [*combinations(tried, 1), *combinations(tried, 2)]:
         basis = np.array([place for place, _ in choice])
-        score = sum(worth for _, worth in choice)
+        costs = [_COST_OF_A_SET] * len(basis)
         if len(basis) == 2:
             angle = turn(*(geometry.wave(*place / cells)[1] for place in basis))
             if angle < _LEAST_CROSSING:
                 continue
-            score += _BONUS_IF_SQUARE * (angle > 90 - _SAME_DIRECTION)
+            if angle > _SQUARE:
+                costs[0] = _COST_IF_SQUARE
         orders, explained = _explain(basis, places)
-        # The bonuses choose between lattices. They are no evidence that there is one.
-        if any(evidence[explained & (order != 0)].sum() < _COST_OF_A_SET for order in orders.T):
+        if (np.sort((evidence * explained) @ (orders != 0)) < costs).any():
             continue
-        score += evidence[explained].sum()
+        score = evidence[explained].sum() + sum(worth for _, worth in choice) - sum(costs)
         if score > best:
             weights = evidence[explained, None]
             fitted = np.linalg.lstsq(orders[explained] * weights, places[explained] * weights)

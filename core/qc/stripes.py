@@ -17,8 +17,8 @@ ANGLES = np.radians(np.arange(180.0))
 
 _TILE, _SMALLEST_TILE = 48, 24  # bins
 _MOST_TILES = 8  # along each axis
-_FEWEST_TILES = 3
-_LEAST_LIVE = 0.9  # of a tile
+_FEWEST_TILES = 4
+_LEAST_LIVE = 0.75  # of a tile
 _QUANTILE = 0.35
 _RADII = np.linspace(0.12, 0.48, 19)  # cycles per trace
 _FLANK = 0.06  # cycles per trace from the ridge
@@ -26,7 +26,7 @@ _DYNAMIC_RANGE = 1e-6  # power further below a tile's mean than this is invisibl
 
 
 class StripeMeter:
-    """Takes the slices of one window of time, and gives their ridge's height in each direction."""
+    """Takes slices or maps of one window of time, and gives the ridge's height by direction."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._side = side = min(_TILE, max(_SMALLEST_TILE, min(shape) // 3))
@@ -46,6 +46,11 @@ class StripeMeter:
         tiles /= np.abs(tiles).mean((1, 2), keepdims=True, dtype=np.float64)
         power = np.square(np.abs(fft.fft2(tiles * self._taper)))
         self._power[usable] += power + _DYNAMIC_RANGE * power.mean((1, 2), keepdims=True)
+
+    @property
+    def tiles(self) -> int:
+        """How many tiles were live."""
+        return int(self._power.any((1, 2)).sum())
 
     def heights(self) -> NDArray[np.float64]:
         """In dB for each of `ANGLES`; NaN when too little of the window is live."""

@@ -20,7 +20,10 @@ def labels(measurement: Measurement) -> list[str]:
 
 def layout(measurement: Measurement) -> list[str]:
     """What was measured against: the lines, and where their spacings came from."""
-    sentences = [_lines_text(lines) for lines in measurement.lines]
+    sentences = []
+    for lines, strength in zip(measurement.lines, measurement.volumes[0].lines, strict=True):
+        doubtful = lines.estimated and not strength.significant
+        sentences.append(_lines_text(lines) + " They are faint, so this is uncertain." * doubtful)
     if [lines.estimated for lines in measurement.lines] == [True, True]:
         sentences.append("The data cannot tell sources from receivers; the wider set is assumed.")
     return sentences or ["No regular line spacing stands out."]
@@ -66,6 +69,10 @@ def table(measurement: Measurement) -> list[list[str]]:
     return rows
 
 
+def time_label(geometry: Geometry) -> str:
+    return f"{'Time' if geometry.time_unit == 'ms' else 'Depth'} ({geometry.time_unit})"
+
+
 def degrees(azimuth: float) -> str:
     return f"{round(azimuth) % 180}°"
 
@@ -86,9 +93,8 @@ def _amount(value: float, strength: Strength) -> str:
 
 def _strength_text(strength: Strength, geometry: Geometry) -> str:
     if strength.rating == "none":
-        return "none left"
-    worst = np.flatnonzero(strength.curve == strength.peak)
-    time = geometry.times.value(int(worst[-1] if worst[0] == 0 else worst[0]))
+        return "none stands out"
+    time = geometry.times.value(strength.worst)
     peak = _amount(strength.peak, strength)
     return f"{strength.rating}, up to {peak} near {time:g} {geometry.time_unit}"
 

@@ -1,0 +1,165 @@
+"""What the commands share: options, progress bars, and errors in plain words."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from ...core.compute.progress import Progress
+from ...core.compute.resources import Resources
+from ...core.declarations import Declaration, Settings
+from ...core.errors import CancelledError, DefootprintError, OutputExistsError
+
+if TYPE_CHECKING:
+    from ...core.session import Session
+
+Command = Callable[..., None]
+AnySettings = TypeVar("AnySettings", bound=Settings)
+
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace outputs that exist.")]
+SessionFile = Annotated[
+    Path | None,
+    typer.Option("--session", metavar="FILE", help="Start from a saved session; flags win."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. May be repeated."),
+]
+
+_INTERRUPTED = 130  # the status that shells give to Ctrl-C
+
+
+def flags_of(settings: type[Settings], name: str) -> Callable[[Command], Command]:
+    """Give a command one flag for each of `settings`.
+
+    Its argument `name` receives those that the user gave, as a dictionary for `Settings.updated`.
+    """
+    declarations = settings.declarations()
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_flags(**arguments: Any) -> None:
+            typed = {key: arguments.pop(key) for key in declarations}
+            given = {key: value for key, value in typed.items() if value is not None}
+            command(**arguments, **{name: given})
+
+        own = inspect.signature(command).parameters.values()
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own if p.name != name]
+        parameters += map(_flag, declarations.values())
+        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+        return with_flags
+
+    return decorate
+
+
+def _flag(declaration: Declaration) -> inspect.Parameter:
+    usual = {int: "N", float: "NUMBER", tuple: "LIST", str: declaration.key.split("_")[-1].upper()}
+    option = typer.Option(
+        "--" + declaration.key.replace("_", "-"),
+        metavar="|".join(declaration.choices) or usual.get(declaration.kind),
+        help=declaration.help + (f" In {declaration.unit}." if declaration.unit else ""),
+    )
+    # Taken as text: the declaration checks it, in the same words as the form and the session.
+    kind = bool if declaration.kind is bool else str
+    return inspect.Parameter(
+        declaration.key,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, option],
+    )
+
+
+#: --memory, --workers, --scratch and --scheduler, for a command with the argument `resources`.
+resource_flags = flags_of(Resources, "resources")
+
+
+def assigned(settings: AnySettings, assignments: Iterable[str] | None) -> AnySettings:
+    """`settings` with each KEY=VALUE applied."""
+    changes = {}
+    for assignment in assignments or ():
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise DefootprintError(f"Write a setting as KEY=VALUE, not as {assignment!r}.")
+        changes[key] = value
+    return settings.updated(changes)
+
+
+def load_session(path: Path | None) -> "Session":
+    """The session that --session names, or the default one."""
+    from ...core.session import Session
+
+    session = Session.load(path) if path else Session()
+    for sentence in session.notes:
+        note(sentence)
+    return session
+
+
+def say(text: str) -> None:
+    """A result, to standard output."""
+    print(_printable(text, sys.stdout.encoding))
+
+
+def note(text: str) -> None:
+    """A remark or an error, to standard error."""
+    print(_printable(text, sys.stderr.encoding), file=sys.stderr)
+
+
+def _printable(text: str, encoding: str | None) -> str:
+    return text.encode(encoding or "utf-8", "replace").decode(encoding or "utf-8")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A `Progress` that draws a bar on a terminal, and prints each new stage to a log."""
+    if not sys.stderr.isatty():
+        announce = functools.lru_cache(1)(lambda label: note(f"{label}..."))
+        yield Progress(lambda label, _: announce(label), note)
+        return
+    from rich import console, progress
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    terminal = console.Console(stderr=True)
+    with progress.Progress(*columns, console=terminal, transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+
+        def report(label: str, fraction: float) -> None:
+            if label != bar.tasks[0].description:
+                bar.reset(task, description=label)
+            bar.update(task, completed=fraction)
+
+        yield Progress(report, lambda sentence: terminal.out(sentence, highlight=False))
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Turn what can be expected to go wrong into a sentence or two and a status."""
+    try:
+        yield
+    except (KeyboardInterrupt, CancelledError):
+        note("Stopped.")
+        sys.exit(_INTERRUPTED)
+    except OutputExistsError as error:
+        note(str(error) if "--overwrite" in str(error) else f"{error} (--overwrite replaces it.)")
+        sys.exit(1)
+    except DefootprintError as error:
+        note(str(error))
+        sys.exit(1)
+    except MemoryError:
+        note("There is not enough memory. Give a smaller --memory, or close other programs.")
+        sys.exit(1)
+    except OSError as error:
+        where = f": {os.fsdecode(error.filename)}" if error.filename else ""
+        note(f"{error.strerror or error}{where}. Check the file, its folder and the free space.")
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Fields and panels, from which the side of each page is made."""

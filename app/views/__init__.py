@@ -1,0 +1,1 @@
+"""Images and curves, and the controls that go with them."""

@@ -1,0 +1,109 @@
+"""Colour maps, the shared amplitude scale, and the turning of frames into pixels."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QImage
+
+from ...core.volume import Array
+from .frames import Frame, Limits, own_limits
+
+AMPLITUDE_MAPS = ("Grey", "Red-blue", "Brown-teal")
+MASK_COLOUR = (255, 64, 48)
+_MASK_OPACITY = 0.7
+_GAIN_STEP, _MOST_GAIN = 3, 60  # dB
+_ANCHORS = {
+    "Grey": "000000 ffffff",
+    "Red-blue": "0a2260 2166c4 8dbbe8 fafafa f0a088 cc2f27 600812",
+    "Brown-teal": "003c38 1d8f86 98d5cb f7f7f2 e2c381 ad6d1e 4f2c05",
+    "Spectrum": "05051a 32136b 7a1d77 c23a5a f0752b fbbf34 fcfdbf",
+    "Cyclic": "e2d9e2 7ba1c2 5e43a5 2f1436 8d2b50 c6896c e2d9e2",
+}
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """How one frame is coloured, and what its colour bar says."""
+
+    legend: str
+    map: str
+    limits: Limits
+
+
+class ColourScale(QObject):
+    """The one zero-centred scale of all amplitudes, with its gain and its map."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.clip: float | None = None
+        self.gain = 0  # dB
+        self.map = AMPLITUDE_MAPS[0]
+
+    def fit(self, samples: Array | None) -> None:
+        """Span the live ones of these samples. With None, span the next amplitudes shown."""
+        self.clip = None if samples is None else own_limits(samples, "amplitude")[1]
+        self.changed.emit()
+
+    def step_gain(self, steps: int) -> None:
+        self.set_gain(self.gain + steps * _GAIN_STEP)
+
+    def set_gain(self, decibels: int) -> None:
+        self.gain = min(max(decibels, -_MOST_GAIN), _MOST_GAIN)
+        self.changed.emit()
+
+    def set_map(self, name: str) -> None:
+        if name in AMPLITUDE_MAPS:
+            self.map = name
+            self.changed.emit()
+
+    def next_map(self) -> None:
+        self.set_map(AMPLITUDE_MAPS[(AMPLITUDE_MAPS.index(self.map) + 1) % len(AMPLITUDE_MAPS)])
+
+    def colouring(self, frame: Frame) -> Colouring:
+        factor = 10 ** (-self.gain / 20)
+        if frame.kind == "amplitude":
+            if self.clip is None and frame.values.any():
+                self.clip = own_limits(frame.values, "amplitude")[1]
+            clip = (self.clip or 1.0) * factor
+            return Colouring("Amplitude", self.map, (-clip, clip))
+        assert frame.limits is not None
+        low, high = frame.limits
+        legend = (frame.legend or frame.title) + (f" ({frame.unit})" if frame.unit else "")
+        if frame.kind == "signed":
+            return Colouring(legend, "Red-blue", (low * factor, high * factor))
+        maps = {"phase": "Cyclic", "magnitude": "Spectrum" if frame.mask is None else "Grey"}
+        return Colouring(legend, maps.get(frame.kind, "Grey"), (low, high))
+
+
+@cache
+def colour_table(name: str) -> NDArray[np.uint32]:
+    """256 ARGB colours: the first is clear, for samples that have no value."""
+    anchors = np.array([list(bytes.fromhex(colour)) for colour in _ANCHORS[name].split()])
+    places = np.linspace(0, len(anchors) - 1, 255)
+    channels = (np.interp(places, range(len(anchors)), channel) for channel in anchors.T)
+    red, green, blue = (channel.round().astype(np.uint32) for channel in channels)
+    return np.insert(0xFF000000 | red << 16 | green << 8 | blue, 0, 0)
+
+
+def render(frame: Frame, colouring: Colouring) -> QImage:
+    """The frame as an image, whose first row is the lowest y."""
+    low, high = colouring.limits
+    with np.errstate(all="ignore"):
+        levels = (frame.values - np.float32(low)) * np.float32(254 / ((high - low) or 1))
+        levels += 1.5
+        np.clip(levels, 1, 255, out=levels)
+        np.fmax(levels, 0, out=levels)  # NaN becomes clear
+    pixels = colour_table(colouring.map).take(np.ascontiguousarray(levels.astype(np.uint8).T))
+    if frame.mask is not None:
+        masked = frame.mask.T > 0.01
+        opacity = _MASK_OPACITY * np.minimum(frame.mask.T[masked], 1)[:, None]
+        under = pixels[masked].view(np.uint8).reshape(-1, 4)
+        mixed = under + opacity * (np.array([*MASK_COLOUR[::-1], 255], np.float32) - under)
+        pixels[masked] = mixed.astype(np.uint8).view(np.uint32)[:, 0]
+    height, width = pixels.shape
+    return QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied).copy()

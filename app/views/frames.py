@@ -1,0 +1,197 @@
+"""What a pane shows: an image with its axes. No Qt, so that worker threads can make them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from ...core.geometry import Axis, Geometry
+from ...core.method import Picture
+from ...core.volume import Array, Volume
+
+Direction = Literal["time", "inline", "crossline"]
+Limits = tuple[float, float]
+
+_SAMPLES_FOR_LIMITS = 20_000
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The two axes of an image. Panes on equal planes pan and zoom together.
+
+    `aspect` is the length on screen of one unit of y over that of one unit of x, or None to fill
+    the pane. `describe(x, y)` gives the status bar's words for a point.
+    """
+
+    x_label: str
+    x: Axis
+    y_label: str
+    y: Axis
+    downward: bool = False
+    aspect: float | None = None
+    describe: Callable[[float, float], str] | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """An image indexed (x, y). `kind` is one of `Picture`'s, with "magnitude" in dB.
+
+    Amplitudes take the shared colour scale, and other kinds their `limits`, by default from their
+    own values. Frames with one `legend`, kind and limits share a colour bar. NaN is left blank.
+    """
+
+    title: str
+    values: Array
+    plane: Plane
+    kind: str = "amplitude"
+    unit: str = ""
+    limits: Limits | None = None
+    legend: str = ""
+    mask: Array | None = None
+    k_signal: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.limits is None and self.kind != "amplitude":
+            object.__setattr__(self, "limits", own_limits(self.values, self.kind))
+
+    def readout(self, x: float, y: float) -> str:
+        """The place and the value of the sample nearest a point."""
+        plane = self.plane
+        i, j = plane.x.nearest(x), plane.y.nearest(y)
+        x, y = plane.x.value(i), plane.y.value(j)
+        place = f"{plane.x_label} {x:.8g}    {plane.y_label} {y:.8g}"
+        words = [plane.describe(x, y) if plane.describe else place]
+        # A first look at a large file has fewer samples than its plane.
+        rows, columns = self.values.shape
+        value = self.values[i * rows // plane.x.count, j * columns // plane.y.count]
+        if np.isfinite(value):
+            name = "Amplitude" if self.kind == "amplitude" else self.legend or self.title
+            words.append(f"{name} {value + 0:.4g} {self.unit}".strip())
+        if self.mask is not None:
+            words.append(f"Mask {self.mask[i, j]:.2f}")
+        return "    ".join(words)
+
+
+@dataclass(frozen=True)
+class Position:
+    """A time slice, an inline or a crossline, by index."""
+
+    direction: Direction
+    index: int
+
+    def read(self, volume: Volume) -> Array:
+        readers = {"time": volume.time_slice, "inline": volume.inline}
+        return readers.get(self.direction, volume.crossline)(self.index)
+
+
+def axis_along(geometry: Geometry, direction: Direction) -> Axis:
+    return {"time": geometry.times, "inline": geometry.inlines}.get(direction, geometry.crosslines)
+
+
+def vertical_name(geometry: Geometry) -> str:
+    return "Time" if geometry.time_unit == "ms" else "Depth"
+
+
+def plane_at(geometry: Geometry, position: Position) -> Plane:
+    """True line numbers and times, and on a slice the true shape of the bins."""
+    describe = partial(_describe_place, geometry, position)
+    inlines, crosslines = geometry.inlines, geometry.crosslines
+    if position.direction == "time":
+        across, along = geometry.bin_size
+        aspect = (along / crosslines.step) / (across / inlines.step) if across and along else 1.0
+        return Plane("Inline", inlines, "Crossline", crosslines, False, aspect, describe)
+    name, lines = ("Crossline", crosslines) if position.direction == "inline" else ("Inline", inlines)
+    vertical = f"{vertical_name(geometry)} ({geometry.time_unit})"
+    return Plane(name, lines, vertical, geometry.times, True, None, describe)
+
+
+def spectrum_plane(geometry: Geometry, shape: tuple[int, ...]) -> Plane:
+    """The axes of a whole spectrum in the order of `fftshift`."""
+    kx, ky = (Axis(-(count // 2) / count, 1 / count, count) for count in shape)
+    describe = partial(_describe_wave, geometry)
+    return Plane("kx (cycles per trace)", kx, "ky (cycles per trace)", ky, False, 1.0, describe)
+
+
+def volume_frame(title: str, volume: Volume, position: Position, **details: Any) -> Frame:
+    """A slice or section of a volume. `details` are further fields of `Frame`."""
+    return Frame(title, position.read(volume), plane_at(volume.geometry, position), **details)
+
+
+def picture_frame(picture: Picture, geometry: Geometry, index: int) -> Frame:
+    """What a step gave for time slice `index`."""
+    title = picture.title + (" (approximate)" if picture.approximate else "")
+    values, unit, legend = picture.values, picture.unit, picture.title
+    if picture.kind in ("magnitude", "phase"):
+        plane = spectrum_plane(geometry, values.shape)
+        legend, unit = ("Phase", "rad") if picture.kind == "phase" else (legend, "dB")
+    else:
+        plane = plane_at(geometry, Position("time", index))
+    if picture.kind == "magnitude":
+        size = np.abs(values)
+        values = 20 * np.log10(np.maximum(size / (size.max() or 1), 1e-7), dtype=np.float32)
+    return Frame(
+        title, values, plane, picture.kind, unit, None, legend, picture.mask, picture.k_signal
+    )
+
+
+def difference(first: Frame, second: Frame) -> Frame | None:
+    """One frame less another, or None when they are not of the same thing."""
+    alike = (first.plane, first.kind, first.unit) == (second.plane, second.kind, second.unit)
+    if not alike or first.values.shape != second.values.shape:
+        return None
+    return replace(
+        first,
+        title=f"{first.title} − {second.title}",
+        values=first.values - second.values,
+        kind="amplitude" if first.kind == "amplitude" else "signed",
+        limits=None,
+        legend="Difference",
+        mask=None,
+        k_signal=None,
+    )
+
+
+def own_limits(values: Array, kind: str) -> Limits:
+    """A range that shows the bulk of the live values."""
+    if kind == "phase":
+        return -math.pi, math.pi
+    flat = values.ravel(order="K")
+    # At random, since a regular stride could fall in step with the footprint.
+    if flat.size > _SAMPLES_FOR_LIMITS:
+        flat = flat[np.random.default_rng(0).integers(flat.size, size=_SAMPLES_FOR_LIMITS)]
+    live = flat[np.isfinite(flat) & (flat != 0)]
+    if kind in ("amplitude", "signed"):
+        clip = float(np.percentile(np.abs(live), 99)) if live.size else 1.0
+        return -clip, clip
+    if not live.size:
+        return 0.0, 1.0
+    if kind == "magnitude":
+        low, high = np.percentile(live[live >= min(-139, live.max())], (10, 99.95))
+    else:
+        low, high = np.percentile(live, (1, 99))
+    return (float(low), float(high)) if high > low else (float(low) - 1, float(low) + 1)
+
+
+def _describe_place(geometry: Geometry, position: Position, x: float, y: float) -> str:
+    fixed = axis_along(geometry, position.direction).value(position.index)
+    places = {"time": (x, y, fixed), "inline": (fixed, x, y), "crossline": (x, fixed, y)}
+    inline, crossline, time = places[position.direction]
+    words = [f"Inline {inline:.10g}", f"Crossline {crossline:.10g}"]
+    if geometry.placement:
+        bin_ = geometry.inlines.nearest(inline), geometry.crosslines.nearest(crossline)
+        east, north = geometry.placement.xy(*bin_)
+        words += [f"X {east:.1f}", f"Y {north:.1f}"]
+    return "    ".join([*words, f"{vertical_name(geometry)} {time:.8g} {geometry.time_unit}"])
+
+
+def _describe_wave(geometry: Geometry, kx: float, ky: float) -> str:
+    kx, ky = round(kx, 9) + 0, round(ky, 9) + 0
+    words = f"kx {kx:.3f}    ky {ky:.3f}"
+    spacing, azimuth = geometry.wave(kx, ky)
+    if math.isinf(spacing):
+        return words
+    length = f"{spacing:.1f} {geometry.length_unit}"
+    return f"{words}    Wavelength {length}    Stripe azimuth {round(azimuth) % 180}°"

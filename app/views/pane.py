@@ -1,0 +1,252 @@
+"""One image with true axes."""
+
+from typing import Any, Protocol
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QResizeEvent
+from PySide6.QtWidgets import QGraphicsSimpleTextItem
+
+from .. import theme
+from .colours import Colouring, render
+from .frames import Frame, Plane
+from .raster import Raster
+from .zoom import Span, Zoom
+
+# With a limit, pyqtgraph drops the last movement of a quick drag.
+pg.setConfigOptions(imageAxisOrder="col-major", mouseRateLimit=0)
+
+_ZOOM_PER_NOTCH = 1.25
+_CURSOR_COLOUR = "#19c8e6"
+
+
+class Tool(Protocol):
+    """Takes the mouse on a pane, ahead of panning. Points are in the plane's units."""
+
+    def click(self, pane: "ImagePane", point: QPointF) -> None: ...
+
+    def grab(self, pane: "ImagePane", point: QPointF) -> bool:
+        """Whether a drag that starts here is the tool's."""
+
+    def drag(self, point: QPointF, finished: bool) -> None: ...
+
+
+class ImagePane(pg.GraphicsView):
+    """Shows a `Frame`. The wheel zooms and a drag pans. Add overlays with `box.addItem`.
+
+    The pane works out its own ranges, since pyqtgraph's linked views jitter at a locked aspect.
+    """
+
+    zoomed = Signal(object, object)  # the plane and its Zoom
+    hovered = Signal(object, object)  # the frame and a QPointF, or None when the mouse leaves
+    double_clicked = Signal()
+
+    frame: Frame | None = None
+
+    def __init__(self) -> None:
+        super().__init__(background=None)
+        self.tool: Tool | None = None
+        self.zoom = Zoom()
+        self._behind: Frame | None = None
+        self._drawn: tuple[object, ...] = ()
+        self.box = _Box(self)
+        self.x_axis, self.y_axis = _Ruler("bottom", self.box), _Ruler("left", self.box)
+        self.title, self._x_label, self._y_label = (QGraphicsSimpleTextItem() for _ in range(3))
+        self._y_label.setRotation(-90)
+        for item in (self.box, self.x_axis, self.y_axis, self.title, self._x_label, self._y_label):
+            self.scene().addItem(item)
+        self.raster, self._second = Raster(), Raster()
+        self.wipe = pg.InfiniteLine(movable=True, pen=pg.mkPen("#ffb300", width=3))
+        self.wipe.addMarker("<|>", size=14)
+        self.wipe.setCursor(Qt.CursorShape.SplitHCursor)
+        self.wipe.sigPositionChanged.connect(lambda line: self._second.hide_left_of(line.value()))
+        self.crosshair = [pg.InfiniteLine(angle=a, pen=pg.mkPen(_CURSOR_COLOUR)) for a in (90, 0)]
+        for depth, item in enumerate((self.raster, self._second, *self.crosshair, self.wipe)):
+            self.box.addItem(item, ignoreBounds=True)
+            item.setZValue(depth - 10)
+            item.setVisible(item is self.raster)
+        self.setMinimumSize(130, 110)
+        self.setAcceptDrops(False)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def show_frame(
+        self, frame: Frame, colouring: Colouring, wiped: tuple[Frame, Colouring] | None = None
+    ) -> None:
+        """Show a frame, and to the right of a movable line another on the same plane."""
+        if (frame, colouring, wiped) == self._drawn:
+            return
+        self._drawn = frame, colouring, wiped
+        moved = self.frame is None or self.frame.plane != frame.plane
+        self.frame, self._behind = frame, wiped[0] if wiped else None
+        x, y = Span.of(frame.plane.x), Span.of(frame.plane.y)
+        extent = QRectF(x.ends[0], y.ends[0], x.size, y.size)
+        smooth = frame.kind not in ("magnitude", "phase")
+        self.raster.show_image(render(frame, colouring), extent, smooth=smooth)
+        if moved:
+            self.zoom = Zoom()
+            self._restyle()
+        self._arrange()
+        if wiped:
+            self._second.show_image(render(*wiped), extent, smooth=smooth)
+            left, right = self.box.viewRange()[0]
+            if not (self.wipe.isVisible() and left < self.wipe.value() < right):
+                self.wipe.setBounds(x.ends)
+                self.wipe.setValue((left + right) / 2)
+            self._second.hide_left_of(self.wipe.value())
+        self._second.setVisible(bool(wiped))
+        self.wipe.setVisible(bool(wiped))
+
+    def set_zoom(self, zoom: Zoom) -> None:
+        if zoom != self.zoom:
+            self.zoom = zoom
+            self._arrange()
+
+    def move_view(self, by: float, about: QPointF | None = None, shift: QPointF | None = None) -> None:
+        """Enlarge about a point, by default the middle, and pan."""
+        if self.frame is not None:
+            middle = self.box.viewRect().center() - (shift or QPointF())
+            about = middle if about is None else about
+            zoom = Zoom(self.zoom.factor, middle.x(), middle.y())
+            self.set_zoom(zoom.enlarged(self.frame.plane, by, about.x(), about.y()))
+            self.zoomed.emit(self.frame.plane, self.zoom)
+
+    def show_cursor(self, point: QPointF | None) -> None:
+        for line in self.crosshair:
+            line.setVisible(point is not None)
+            if point is not None:
+                line.setPos(point)
+
+    def pixel_at(self, x: float, y: float) -> QPoint:
+        """Where a point of the plane is in the widget."""
+        return self.mapFromScene(self.box.mapViewToScene(QPointF(x, y)))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        place = self.mapToScene(event.position().toPoint())
+        point = self.box.mapSceneToView(place)
+        behind = self._behind is not None and point.x() > self.wipe.value()
+        inside = self.frame is not None and self.box.geometry().contains(place)
+        self.hovered.emit(self._behind if behind else self.frame, point if inside else None)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.double_clicked.emit()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.hovered.emit(self.frame, None)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange:
+            self._restyle()
+
+    def _restyle(self) -> None:
+        if self.frame is None:
+            return
+        colours, bold = theme.current(), self.font()
+        bold.setBold(True)
+        self.setBackground(colours.card)
+        self.title.setFont(bold)
+        self.title.setBrush(QColor(colours.text))
+        plane = self.frame.plane
+        self.box.invertY(plane.downward)
+        for axis, item, text in (
+            (self.x_axis, self._x_label, plane.x_label),
+            (self.y_axis, self._y_label, plane.y_label),
+        ):
+            axis.setPen(colours.disabled)
+            axis.setTextPen(colours.muted)
+            item.setBrush(QColor(colours.muted))
+            item.setText(text)
+
+    def _arrange(self) -> None:
+        """Make the image as large as its shape allows, with the axes against it."""
+        if self.frame is None:
+            return
+        plane, line = self.frame.plane, self.fontMetrics().height()
+        numbers = self._number_width(plane)
+        room = QRectF(self.rect()).adjusted(line + numbers + 4, line + 8, -14, -2 * line - 8)
+        x, y, width, height = self.zoom.view(plane, max(room.width(), 9), max(room.height(), 9))
+        area = QRectF(0, 0, round(width), round(height))
+        area.moveCenter(room.center())
+        area = QRectF(area.toRect())
+        if (area, x, y) != self.box.placed:
+            self.box.placed = area, x, y
+            self.box.setGeometry(area)
+            self.box.setRange(xRange=x.ends, yRange=y.ends, padding=0)
+            self.x_axis.place(QRectF(area.left(), area.bottom(), area.width(), line + 6))
+            self.y_axis.place(QRectF(area.left() - numbers, area.top(), numbers, area.height()))
+        title = self.frame.title + (f"  |  {self._behind.title}" if self._behind else "")
+        metrics = QFontMetrics(self.title.font())
+        self.title.setText(metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, self.width() - 4))
+        for item, top in ((self.title, area.top() - line - 4), (self._x_label, area.bottom() + line + 5)):
+            length = item.boundingRect().width()
+            item.setPos(round(min(area.center().x() - length / 2, self.width() - length - 2)), top)
+        length = self._y_label.boundingRect().width()
+        self._y_label.setPos(area.left() - numbers - line - 2, round(area.center().y() + length / 2))
+
+    def _number_width(self, plane: Plane) -> int:
+        whole = max(len(f"{value:.0f}") for value in (plane.y.start, plane.y.last))
+        digits = whole + (2 if plane.y.step < 1 else 0)
+        return self.fontMetrics().horizontalAdvance("0" * digits) + 11
+
+
+class _Ruler(pg.AxisItem):
+    """An axis with whole numbers written out, and no more of them than fit."""
+
+    def __init__(self, side: str, box: pg.ViewBox) -> None:
+        super().__init__(side, linkView=box, maxTickLength=4)
+        self.setStyle(maxTickLevel=0, autoExpandTextSpace=False, hideOverlappingLabels=False)
+
+    def place(self, area: QRectF) -> None:
+        self.setMinimumSize(0, 0)
+        self.setMaximumSize(1e6, 1e6)
+        self.setGeometry(area)
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        digits = max(len(f"{value:.0f}") for value in (low, high)) + 2 * (abs(high - low) < 5)
+        pixels = 34 if self.orientation == "left" else 8 * digits + 22
+        least = abs(high - low) * max(pixels, size / 9) / max(size, 1) or 1.0
+        decade = 10.0 ** int(f"{least:e}".split("e")[1])
+        return [(next(decade * n for n in (1, 2, 5, 10) if decade * n >= least), 0)]
+
+    def tickStrings(self, values: list[float], *_: Any) -> list[str]:
+        return [f"{round(value, 9) + 0:.10g}" for value in values]
+
+
+class _Box(pg.ViewBox):
+    """Hands the mouse to its pane."""
+
+    def __init__(self, pane: ImagePane) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.disableAutoRange()
+        self.placed: tuple[object, ...] = ()
+        self._pane = pane
+        self._holder: Tool | None = None
+
+    def wheelEvent(self, event: Any, axis: int | None = None) -> None:
+        about = self.mapSceneToView(event.scenePos())
+        self._pane.move_view(_ZOOM_PER_NOTCH ** (event.delta() / 120), about)
+        event.accept()
+
+    def mouseClickEvent(self, event: Any) -> None:
+        if self._pane.tool and event.button() == Qt.MouseButton.LeftButton:
+            event.accept()
+            self._pane.tool.click(self._pane, self.mapSceneToView(event.scenePos()))
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        event.accept()
+        tool, point = self._pane.tool, self.mapSceneToView(event.scenePos())
+        if event.isStart():
+            start = self.mapSceneToView(event.buttonDownScenePos())
+            left = event.button() == Qt.MouseButton.LeftButton
+            self._holder = tool if tool and left and tool.grab(self._pane, start) else None
+        if self._holder:
+            self._holder.drag(point, event.isFinish())
+        else:
+            self._pane.move_view(1, shift=point - self.mapSceneToView(event.lastScenePos()))

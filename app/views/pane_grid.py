@@ -1,0 +1,130 @@
+"""Several panes that pan, zoom and point together."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from ..widgets import label
+from .colours import ColourScale
+from .frames import Frame, Plane
+from .legend import Legend
+from .pane import ImagePane
+from .zoom import Zoom, best_columns
+
+
+class PaneGrid(QFrame):
+    """Frames in as many columns as suit their shapes, above their colour bars.
+
+    Each plane keeps its zoom while frames come and go.
+    """
+
+    readout = Signal(str)
+    drawn = Signal()
+    double_clicked = Signal(int)
+
+    def __init__(self, scale: ColourScale | None = None) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.scale = scale or ColourScale()
+        self.scale.changed.connect(self._draw)
+        self.frames: list[Frame] = []
+        self._wiped: Frame | None = None
+        self._pool: list[ImagePane] = []
+        self._zooms: dict[Plane, Zoom] = {}
+        self._arrangement = (0, 0)
+        self._pointer: tuple[ImagePane, QPointF] | None = None
+        self.message = label(role="muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setMargin(24)
+        self.legend = Legend()
+        self._room = QWidget()
+        self._room.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._room.setMinimumSize(260, 160)
+        self._grid = QGridLayout(self._room)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(0)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 2)
+        layout.setSpacing(0)
+        layout.addWidget(self.message, 1)
+        layout.addWidget(self._room, 1)
+        layout.addWidget(self.legend)
+        self._room.hide()
+
+    @property
+    def panes(self) -> list[ImagePane]:
+        """Those in use, in the order of the frames. They are reused from one set to the next."""
+        return self._pool[: len(self.frames)]
+
+    def show_frames(self, frames: Sequence[Frame], wiped: Frame | None = None) -> None:
+        """`wiped` lies over the first frame, to the right of a movable line."""
+        self.frames, self._wiped = list(frames), wiped
+        while len(self._pool) < len(frames):
+            pane = ImagePane()
+            pane.setFocusProxy(self)
+            pane.zoomed.connect(self._link)
+            pane.hovered.connect(partial(self._point, pane))
+            pane.double_clicked.connect(partial(self.double_clicked.emit, len(self._pool)))
+            self._pool.append(pane)
+        self.message.setVisible(not frames)
+        self._room.setVisible(bool(frames))
+        self._arrange()
+        self._draw()
+        if self._pointer and self._pointer[0] in self.panes:
+            self._point(self._pointer[0], self._pointer[0].frame, self._pointer[1])
+
+    def show_message(self, text: str) -> None:
+        """Words in place of the images."""
+        self.message.setText(text)
+        self.show_frames([])
+
+    def enlarge(self, by: float) -> None:
+        for pane in {pane.frame.plane: pane for pane in self.panes if pane.frame}.values():
+            pane.move_view(by)
+
+    def fit(self) -> None:
+        self._zooms.clear()
+        self._draw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        planes = [frame.plane for frame in self.frames]
+        columns = best_columns(planes, self.width(), self.height() - self.legend.height())
+        if (len(planes), columns) == self._arrangement:
+            return
+        self._arrangement = len(planes), columns
+        for place, pane in enumerate(self._pool):
+            self._grid.removeWidget(pane)
+            if place < len(planes):
+                pane.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+                self._grid.addWidget(pane, *divmod(place, columns))
+            pane.setVisible(place < len(planes))
+
+    def _draw(self) -> None:
+        colourings = [self.scale.colouring(frame) for frame in self.frames]
+        wiped = (self._wiped, self.scale.colouring(self._wiped)) if self._wiped else None
+        for pane, frame, colouring in zip(self.panes, self.frames, colourings, strict=True):
+            pane.show_frame(frame, colouring, wiped)
+            pane.set_zoom(self._zooms.get(frame.plane, Zoom()))
+        self.legend.show_colourings(colourings + ([wiped[1]] if wiped else []))
+        self.drawn.emit()
+
+    def _link(self, plane: Plane, zoom: Zoom) -> None:
+        self._zooms[plane] = zoom
+        for pane, frame in zip(self.panes, self.frames, strict=True):
+            if frame.plane == plane:
+                pane.set_zoom(zoom)
+
+    def _point(self, source: ImagePane, frame: Frame | None, point: QPointF | None) -> None:
+        self._pointer = None if point is None else (source, point)
+        for pane, shown in zip(self.panes, self.frames, strict=True):
+            linked = frame is not None and pane is not source and shown.plane == frame.plane
+            pane.show_cursor(point if linked else None)
+        self.readout.emit(frame.readout(point.x(), point.y()) if frame and point is not None else "")

@@ -1,0 +1,73 @@
+"""Which part of a plane is on screen, and how panes share the room."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...core.geometry import Axis
+from .frames import Plane
+
+_FEWEST_SAMPLES = 6  # in view, when zoomed right in
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of one axis."""
+
+    centre: float
+    size: float
+
+    @classmethod
+    def of(cls, axis: Axis) -> "Span":
+        return cls((axis.start + axis.last) / 2, axis.step * axis.count)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.centre - self.size / 2, self.centre + self.size / 2
+
+    def within(self, whole: "Span") -> "Span":
+        size = min(self.size, whole.size)
+        play = (whole.size - size) / 2
+        return Span(min(max(self.centre, whole.centre - play), whole.centre + play), size)
+
+
+@dataclass(frozen=True)
+class Zoom:
+    """How many times a plane is enlarged, and the point in the middle of the pane."""
+
+    factor: float = 1.0
+    x: float = 0.0
+    y: float = 0.0
+
+    def view(self, plane: Plane, width: float, height: float) -> tuple[Span, Span, float, float]:
+        """The spans that show in a room of this many pixels, and the pixels that they take."""
+        whole_x, whole_y = Span.of(plane.x), Span.of(plane.y)
+        per_x, per_y = width / whole_x.size, height / whole_y.size
+        if plane.aspect is not None:
+            per_x = min(per_x, per_y / plane.aspect)
+            per_y = per_x * plane.aspect
+        per_x, per_y = per_x * self.factor, per_y * self.factor
+        x = Span(self.x, width / per_x).within(whole_x)
+        y = Span(self.y, height / per_y).within(whole_y)
+        return x, y, x.size * per_x, y.size * per_y
+
+    def enlarged(self, plane: Plane, by: float, x: float, y: float) -> "Zoom":
+        """Zoomed about a point, which stays where it is."""
+        most = max(1.0, max(plane.x.count, plane.y.count) / _FEWEST_SAMPLES)
+        factor = min(max(self.factor * by, 1.0), most)
+        kept = self.factor / factor
+        return Zoom(factor, x + (self.x - x) * kept, y + (self.y - y) * kept)
+
+
+def best_columns(planes: Sequence[Plane], width: float, height: float) -> int:
+    """The number of columns that makes the images largest."""
+
+    def area(columns: int) -> float:
+        rows = math.ceil(len(planes) / columns)
+        room = max(width / columns - 70, 1), max(height / rows - 65, 1)  # less axes and title
+        # A section fills any pane, but reads badly in a very tall or very flat one.
+        section = min(room[0], 2 * room[1]) * min(room[1], 2 * room[0])
+        views = (Zoom().view(plane, *room)[2:] if plane.aspect else (section, 1) for plane in planes)
+        return sum(math.sqrt(across * down) for across, down in views)
+
+    return max(range(len(planes), 0, -1), key=area, default=1)

@@ -1,0 +1,110 @@
+"""Small controls that behave alike throughout the window."""
+
+import html
+from collections.abc import Callable, Iterable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """A label whose text is never taken for markup."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setProperty("role", role)
+    widget.setWordWrap(wrap)
+    if wrap:  # a long path must not widen its panel
+        widget.setMinimumWidth(1)
+    return widget
+
+
+def tip(text: str) -> str:
+    """Plain text as a tooltip that wraps."""
+    return f"<p>{html.escape(text)}</p>".replace("\n", "<br>") if text else ""
+
+
+def button(text: str, action: Callable[[], object], help: str = "", role: str = "") -> QPushButton:
+    widget = QPushButton(text)
+    widget.setProperty("role", role)
+    widget.setToolTip(tip(help))
+    widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def tool(text: str, action: Callable[[], object], help: str, *, toggle: bool = False) -> QToolButton:
+    """A compact button that leaves the keyboard with the view."""
+    widget = QToolButton()
+    widget.setText(text)
+    widget.setProperty("role", "tool")
+    widget.setToolTip(tip(help))
+    widget.setCheckable(toggle)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def row(*items: QWidget | None, spacing: int = 6) -> QHBoxLayout:
+    """Widgets from left to right. None stands for the spare room."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+class Choice(QComboBox):
+    """A drop-down list that the wheel scrolls past."""
+
+    def __init__(self, items: Iterable[str] = (), help: str = "") -> None:
+        super().__init__()
+        self.addItems(list(items))
+        self.setToolTip(tip(help))
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Slider(QSlider):
+    """A horizontal slider that the wheel scrolls past."""
+
+    def __init__(self, help: str = "") -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setToolTip(tip(help))
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class ElidedLabel(QLabel):
+    """One line that gives way when room is short. Its text changes without a new layout."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
+        with QPainter(self) as painter:
+            painter.drawText(area, self.alignment(), text)

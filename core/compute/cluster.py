@@ -1,0 +1,102 @@
+"""Blocks on a Dask cluster that shares the file system. Imported only when one is named."""
+
+import logging
+import os
+import time
+from collections.abc import Iterable, Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import DefootprintError
+from .progress import Progress
+
+try:
+    import distributed
+except ImportError:
+    raise DefootprintError(
+        'A scheduler needs Dask. Install it with: pip install "defootprint[cluster]"'
+    ) from None
+
+CONNECT_SECONDS = 10.0
+WORKER_SECONDS = 600.0  # a batch queue takes a while to start them
+
+
+class Cluster:
+    """A connection to a scheduler that has workers."""
+
+    def __init__(self, address: str, progress: Progress) -> None:
+        self.address = address
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # said plainly below
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise DefootprintError(
+                f"No Dask scheduler answers at {address}. Check that it is running, and give its"
+                " address as tcp://host:8786."
+            ) from error
+        try:
+            with self.errors():
+                self.wait_for_workers(progress)
+                #: The number of threads of each worker.
+                self.threads: list[int] = list(self._client.nthreads().values()) or [1]
+        except BaseException:
+            self.close()
+            raise
+        self.executor: futures.Executor = self._client.get_executor(pure=False)
+
+    def wait_for_workers(self, progress: Progress) -> None:
+        deadline = time.monotonic() + WORKER_SECONDS
+        if not self._client.nthreads():
+            progress.note(f"Waiting for a worker to join the scheduler at {self.address}.")
+        while not self._client.nthreads():
+            progress.check()
+            if time.monotonic() > deadline:
+                raise DefootprintError(
+                    f"The scheduler at {self.address} has no workers. Start some with"
+                    f" `dask worker {self.address}`."
+                )
+            time.sleep(0.2)
+
+    def check_shared(self, paths: Iterable[Path]) -> None:
+        """Refuse the job unless every worker sees these files and folders."""
+        for path in paths:
+            with self.errors():
+                seen = self._client.run(os.path.exists, str(path.absolute()))
+            if blind := [worker for worker, exists in seen.items() if not exists]:
+                raise DefootprintError(
+                    f"The worker at {blind[0]} cannot see {path}. Put the inputs and the scratch"
+                    " folder (--scratch) on a file system that every worker has at the same path."
+                )
+
+    @contextmanager
+    def errors(self) -> Iterator[None]:
+        """Say in plain words what went wrong with the cluster itself."""
+        try:
+            yield
+        except distributed.KilledWorker as error:
+            raise DefootprintError(
+                "One block has brought down several workers, most likely for lack of memory."
+                " Give a smaller --memory."
+            ) from error
+        except ImportError as error:
+            raise DefootprintError(
+                f"A worker cannot load the program ({error}). Install the same version of"
+                " defootprint on every worker."
+            ) from error
+        except (Exception, futures.CancelledError) as error:
+            lost = isinstance(error, futures.CancelledError | distributed.comm.CommClosedError)
+            if isinstance(error, DefootprintError) or (self.connected and not lost):
+                raise
+            raise DefootprintError(
+                f"The scheduler at {self.address} has gone. Start it again, and repeat the run."
+            ) from error
+
+    @property
+    def connected(self) -> bool:
+        return bool(self._client.status == "running")
+
+    def close(self) -> None:
+        self._client.close()

@@ -1,0 +1,308 @@
+"""Where a SEG-Y file's traces are, and how their samples are stored.
+
+Header counts are often wrong, so each one is only a proposal. The one that is believed makes the
+trace headers line up, and fits the size of the file.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import BinaryIO
+
+import numpy as np
+
+from ..errors import DefootprintError
+from . import segy_fields as fields
+from .errors import AmbiguousFileError
+from .limits import MOST_EXTENDED_HEADERS, MOST_SAMPLES
+from .options import FORMAT_CODES, ImportOptions
+from .segy_fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
+from .segy_samples import IBM, IEEE, Bytes, SampleFormat, float_kind
+from .segy_text import is_text
+
+_PROBES = 24  # trace headers compared to see whether they line up
+_UNSUPPORTED = {4: "fixed point with gain", 7: "3-byte integers", 15: "3-byte unsigned integers"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    format: SampleFormat
+    sample_count: int
+    start: int  # of the first trace
+    header_size: int = TRACE_HEADER_SIZE
+    trace_count: int = 0
+    trailer_size: int = 0
+
+    @property
+    def trace_size(self) -> int:
+        return self.header_size + self.sample_count * self.format.dtype.itemsize
+
+    @property
+    def end(self) -> int:
+        return self.start + self.trace_count * self.trace_size
+
+
+@dataclass(frozen=True)
+class _Fit:
+    layout: Layout
+    steady: int  # bytes, not zero, that the first trace header shares with most others
+    left_over: int  # bytes that are neither trace nor trailer
+
+    @property
+    def merit(self) -> tuple[bool, bool]:
+        return self.steady > 0, self.left_over == 0
+
+
+def detect_layout(
+    file: BinaryIO, name: str, size: int, options: ImportOptions
+) -> tuple[Layout, list[str]]:
+    """The layout, and a sentence for each thing that was not as the headers say."""
+    if size < FILE_HEADER_SIZE:
+        what = "is empty" if size == 0 else f"is too short to be SEG-Y: it has {size:,} bytes"
+        raise DefootprintError(f"{name} {what}. Copy or export it again.")
+    detector = _Detector(file, name, size, options)
+    return detector.layout(), detector.notes
+
+
+class _Detector:
+    def __init__(self, file: BinaryIO, name: str, size: int, options: ImportOptions) -> None:
+        self.file, self.name, self.size, self.options = file, name, size, options
+        self.notes: list[str] = []
+        self.head = self.read(0, FILE_HEADER_SIZE)
+        self.order = self.byte_order()
+        self.label = self.number(fields.FORMAT_CODE)
+        self.code = FORMAT_CODES.get(options.sample_format or "", self.label)
+        self.text_trailer = TEXT_SIZE * self.text_blocks(size - TEXT_SIZE, -TEXT_SIZE)
+
+    def layout(self) -> Layout:
+        if self.code in _UNSUPPORTED:
+            raise AmbiguousFileError(
+                f"{self.name} says that its samples are {_UNSUPPORTED[self.code]} (format"
+                f" {self.code}), which cannot be read. Export it as floats, or if the label is"
+                " wrong give --sample-format."
+            )
+        known = self.code in FORMAT_CODES.values()
+        fit = self.best_fit(SampleFormat(self.code if known else IBM, self.order))
+        if fit is None or not (fit.steady or (known and not fit.left_over)):
+            raise self.no_layout(known, fit)
+        layout = self.with_true_format(fit.layout, known)
+        if fit.left_over:
+            self.accept_cut(layout)
+        declared = self.number(fields.FILE_SAMPLE_COUNT)
+        if self.options.sample_count is None and declared != layout.sample_count <= 0xFFFF:
+            self.notes.append(
+                f"The binary header gives {declared:,} samples a trace, but the file holds"
+                f" {layout.sample_count:,}, which is used."
+            )
+        if layout.trailer_size:
+            self.notes.append(f"The {layout.trailer_size:,} bytes at the end are not traces.")
+        return layout
+
+    def byte_order(self) -> str:
+        if self.options.byte_order:
+            return ">" if self.options.byte_order == "big" else "<"
+
+        def doubt(order: str) -> tuple[bool, int]:
+            code = int(fields.FORMAT_CODE.read(self.head, order))
+            interval = int(fields.FILE_INTERVAL.read(self.head, order))
+            return not 0 < code <= 16, interval % 250 != 0
+
+        return min("><", key=doubt)
+
+    def best_fit(self, format: SampleFormat) -> _Fit | None:
+        starts = self.starts()
+        fits = [self.fit(layout) for start in starts for layout in self.proposals(format, start)]
+        if self.options.sample_count is None and (True, True) not in (fit.merit for fit in fits):
+            fits += [self.fit(found) for start in starts for found in self.search(format, start)]
+        fits = [fit for fit in fits if fit.layout.trace_count]
+        if not fits:
+            return None
+        first = max(fits, key=lambda fit: fit.merit)
+        rivals = [f for f in fits if (f.merit, f.layout.start) == (first.merit, first.layout.start)]
+        if not first.steady:
+            return first
+        # Headers also line up at every second trace, and a few bytes may by chance.
+        most = max(fit.steady for fit in rivals)
+        rivals = [fit for fit in rivals if fit.steady >= 0.7 * most]
+        return min(rivals, key=lambda fit: fit.layout.trace_size)
+
+    def starts(self) -> list[int]:
+        """Where the first trace may be, likeliest first."""
+        counts = [self.options.extended_headers]
+        if counts == [None]:
+            counts = [self.text_blocks(FILE_HEADER_SIZE, TEXT_SIZE)]
+            counts += [self.number(fields.EXTENDED_HEADERS), 0]
+        valid = [n for n in counts if n is not None and 0 <= n <= MOST_EXTENDED_HEADERS]
+        starts = dict.fromkeys(FILE_HEADER_SIZE + TEXT_SIZE * count for count in valid)
+        return [start for start in starts if start + TRACE_HEADER_SIZE < self.size]
+
+    def proposals(self, format: SampleFormat, start: int) -> Iterator[Layout]:
+        counts = [self.number(fields.FILE_SAMPLE_COUNT), self.number(fields.LONG_SAMPLE_COUNT)]
+        counts.append(self.trace_number(fields.SAMPLE_COUNT, start))
+        extra = self.number(fields.EXTRA_TRACE_HEADERS) if self.number(fields.REVISION) == 2 else 0
+        for count in dict.fromkeys([n] if (n := self.options.sample_count) else counts):
+            for headers in dict.fromkeys((1 + extra if 0 < extra < 100 else 1, 1)):
+                if 0 < count <= MOST_SAMPLES:
+                    yield Layout(format, count, start, headers * TRACE_HEADER_SIZE)
+
+    def search(self, format: SampleFormat, start: int) -> Iterator[Layout]:
+        """Layouts in which the second trace starts at something much like the first header."""
+        width = format.dtype.itemsize
+        data = self.read(start, 2 * TRACE_HEADER_SIZE + width * 2**17)
+        places = (len(data) - 2 * TRACE_HEADER_SIZE) // width
+        if places < 1 or not data[:TRACE_HEADER_SIZE].any():
+            return
+        likeness = np.zeros(places, np.int16)
+        for column, byte in enumerate(data[:TRACE_HEADER_SIZE]):
+            same = data[TRACE_HEADER_SIZE + width + column :: width][:places] == byte
+            likeness += same * np.int16(4 if byte else 1)
+        for place in np.flatnonzero(likeness >= likeness.max() - 12)[:3]:
+            yield Layout(format, int(place) + 1, start)
+
+    def fit(self, layout: Layout) -> _Fit:
+        room = self.size - layout.start
+        declared = TEXT_SIZE * self.number(fields.TRAILERS) * (self.number(fields.REVISION) == 2)
+        trailers = [size for size in (self.text_trailer, declared, 0) if 0 <= size < room]
+        trailer = next((size for size in trailers if (room - size) % layout.trace_size == 0), 0)
+        count, left_over = divmod(room - trailer, layout.trace_size)
+        layout = replace(layout, trace_count=count, trailer_size=trailer)
+        if count < 2:
+            return _Fit(layout, 0, left_over)
+        probes = np.unique(np.geomspace(1, count - 1, _PROBES).round().astype(int))
+        first = self.read(layout.start, TRACE_HEADER_SIZE)
+        others = np.array([self.trace_header(layout, int(index)) for index in probes])
+        shared = (others == first).mean(axis=0) >= 0.7
+        steady = shared & (first != 0) & (shared.mean() >= 0.5)
+        if left_over and steady.any() and self.ends_in_padding(layout, first, steady, others[-1]):
+            return _Fit(replace(layout, trailer_size=left_over), int(steady.sum()), 0)
+        return _Fit(layout, int(steady.sum()), left_over)
+
+    def ends_in_padding(
+        self, layout: Layout, first: Bytes, steady: np.ndarray, last: Bytes
+    ) -> bool:
+        """Whether a sound last trace is followed by something that is not the start of another."""
+        rest = self.read(layout.end, TRACE_HEADER_SIZE)
+        if last.any() and (last == first)[steady].mean() < 0.5:
+            return False
+        if len(rest) == TRACE_HEADER_SIZE and not rest.any():
+            return True
+        fill = set(rest.tolist())
+        return fill <= set(b"\r\n\x1a @") or is_text(rest.tobytes())
+
+    def with_true_format(self, layout: Layout, known: bool) -> Layout:
+        """Catch IEEE labelled IBM, the reverse, and a label of the wrong size or of none."""
+        if self.options.sample_format:
+            return layout
+        room = layout.trace_size - layout.header_size
+        stated = {self.number(fields.FILE_SAMPLE_COUNT)}
+        stated.add(self.trace_number(fields.SAMPLE_COUNT, layout.start))
+        widths = {room / count for count in stated if count} & {1, 2, 4, 8}
+        width = layout.format.dtype.itemsize
+        # With one count wrong, a ratio of two is more likely resampling than a wrong label.
+        if len(stated) == 1 and widths - {width} and not self.options.sample_count:
+            width = int(widths.pop())
+        mislabelled = not known or width != layout.format.dtype.itemsize
+        code = None
+        if width == 4 and (mislabelled or self.code in (IBM, IEEE)):
+            code = float_kind(self.some_words(layout))
+        elif known and mislabelled and self.code in (IBM, IEEE) and width < 4:
+            mislabelled = float_kind(self.some_words(layout)) is None
+        if code is None and mislabelled:
+            raise AmbiguousFileError(
+                f"The sample format code in {self.name} is {self.label}, which does not describe"
+                f" its samples; they seem to have {width} bytes each. Give --sample-format."
+            )
+        if code is None or code == self.code:
+            return layout
+        format = SampleFormat(code, self.order)
+        label = {IBM: "as IBM floats", IEEE: "as IEEE floats"}.get(self.label, f"{self.label}")
+        self.notes.append(
+            f"Warning: the samples are labelled {label}, but their bits are those of"
+            f" {format.name.upper()} floats, and they are read so. --sample-format overrides this."
+        )
+        return replace(layout, format=format, sample_count=room // 4)
+
+    def some_words(self, layout: Layout) -> np.ndarray:
+        size = min(layout.trace_size - layout.header_size, 8000) // 4 * 4
+        traces = np.unique(np.linspace(0, layout.trace_count - 1, 61).astype(np.int64))
+        starts = layout.start + layout.header_size + traces * layout.trace_size
+        return np.concatenate([self.read(int(at), size) for at in starts]).view(self.order + "u4")
+
+    def accept_cut(self, layout: Layout) -> None:
+        if self.lengths_vary(layout):
+            raise self.varying()
+        whole = f"{layout.trace_count:,} whole traces"
+        if not self.options.allow_truncated:
+            raise AmbiguousFileError(
+                f"{self.name} is cut short (truncated): it ends part-way through a trace, after"
+                f" {whole}. Copy it again, or use those with --allow-truncated."
+            )
+        self.notes.append(f"The file is cut short; its {whole} are used.")
+
+    def lengths_vary(self, layout: Layout) -> bool:
+        """Whether following each trace's own count leads to a trace of another length."""
+        at, counts = layout.start, set()
+        interval = self.trace_number(fields.INTERVAL, at)
+        for _ in range(2000):
+            if at + TRACE_HEADER_SIZE > self.size:
+                break
+            count = self.trace_number(fields.SAMPLE_COUNT, at)
+            if not count or not interval or self.trace_number(fields.INTERVAL, at) != interval:
+                break
+            counts.add(count)
+            at += replace(layout, sample_count=count).trace_size
+        return len(counts) > 1
+
+    def varying(self) -> DefootprintError:
+        return DefootprintError(
+            f"The traces in {self.name} vary in length. Export it with a fixed trace length."
+        )
+
+    def no_layout(self, known: bool, fit: _Fit | None) -> DefootprintError:
+        if not known or self.label not in FORMAT_CODES.values():
+            return DefootprintError(
+                f"{self.name} is not a SEG-Y file: it has no valid binary header, and no regular"
+                " traces. Choose a SEG-Y, .H, .rsf or .npy volume."
+            )
+        headers = FILE_HEADER_SIZE + TEXT_SIZE * self.text_blocks(FILE_HEADER_SIZE, TEXT_SIZE)
+        if self.size == headers:
+            return DefootprintError(f"{self.name} has headers but no traces. Export it again.")
+        if fit is not None and self.lengths_vary(fit.layout):
+            return self.varying()
+        if fit is None and not self.options.sample_count and self.number(fields.FILE_SAMPLE_COUNT):
+            return DefootprintError(
+                f"{self.name} is cut short (truncated): it has no traces that are whole."
+                " Copy it again."
+            )
+        return AmbiguousFileError(
+            f"No trace length fits the size of {self.name}: it is cut short, or its SEG-Y headers"
+            " are wrong. Give --sample-count, --sample-format or --extended-headers."
+        )
+
+    def text_blocks(self, at: int, step: int) -> int:
+        """How many blocks of text follow one another from `at`."""
+        count = 0
+        while (
+            FILE_HEADER_SIZE <= at <= self.size - TEXT_SIZE
+            and count <= MOST_EXTENDED_HEADERS
+            and is_text(self.read(at, TRACE_HEADER_SIZE).tobytes())
+        ):
+            count, at = count + 1, at + step
+        if count > MOST_EXTENDED_HEADERS and self.code in FORMAT_CODES.values():
+            raise DefootprintError(
+                f"{self.name} has more than the limit of {MOST_EXTENDED_HEADERS:,} extended text"
+                " headers. Export it without them."
+            )
+        return count
+
+    def number(self, field: Field) -> int:
+        return int(field.read(self.head, self.order))
+
+    def trace_number(self, field: Field, at: int) -> int:
+        return int(field.read(self.read(at, TRACE_HEADER_SIZE), self.order))
+
+    def trace_header(self, layout: Layout, index: int) -> Bytes:
+        return self.read(layout.start + index * layout.trace_size, TRACE_HEADER_SIZE)
+
+    def read(self, at: int, size: int) -> Bytes:
+        self.file.seek(at)
+        return np.frombuffer(self.file.read(size), np.uint8)

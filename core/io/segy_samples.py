@@ -1,0 +1,107 @@
+"""SEG-Y's sample formats, to and from float32."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..volume import Array
+from .options import FORMAT_CODES
+
+Bytes = NDArray[np.uint8]
+
+IBM, IEEE = 1, 5
+_TYPES = {IBM: "u4", 2: "i4", 3: "i2", IEEE: "f4", 6: "f8", 8: "i1", 9: "i8"}
+_TYPES |= {10: "u4", 11: "u2", 12: "u8", 16: "u1"}
+
+
+@dataclass(frozen=True)
+class SampleFormat:
+    """`code` is SEG-Y's format code, and `order` is ">" or "<"."""
+
+    code: int
+    order: str = ">"
+
+    @property
+    def dtype(self) -> np.dtype:
+        return np.dtype(self.order + _TYPES[self.code])
+
+    @property
+    def name(self) -> str:
+        return next(name for name, code in FORMAT_CODES.items() if code == self.code)
+
+    @property
+    def is_integer(self) -> bool:
+        return self.code != IBM and self.dtype.kind in "iu"
+
+    def __str__(self) -> str:
+        kind = {"i": "integer", "u": "unsigned integer", "f": "IEEE float"}[self.dtype.kind]
+        order = "big" if self.order == ">" else "little"
+        kind = "IBM float" if self.code == IBM else kind
+        return f"{self.dtype.itemsize}-byte {kind}, {order}-endian"
+
+    def decode(self, stored: NDArray, out: Array | None = None) -> Array:
+        """Float32 values of an array of `dtype`. Those that are not finite become zero."""
+        out = np.empty(stored.shape, np.float32) if out is None else out
+        with np.errstate(all="ignore"):
+            if self.code == IBM:
+                from_ibm(stored, out)
+            else:
+                out[...] = stored
+            if not self.is_integer and out.size and not np.isfinite(out.max() - out.min()):
+                out[~np.isfinite(out)] = 0
+        return out
+
+    def holds(self, values: Array) -> bool:
+        """Whether these values can be stored without clipping."""
+        if not self.is_integer or not values.size:
+            return True
+        limits = np.iinfo(self.dtype)
+        low, high = float(np.rint(values.min())), float(np.rint(values.max()))
+        return limits.min <= low and high <= limits.max
+
+    def encode(self, values: Array) -> NDArray:
+        """An array of `dtype`. Integers are rounded; ask `holds` first."""
+        if self.code == IBM:
+            return to_ibm(values).astype(self.dtype)
+        return (np.rint(values) if self.is_integer else values).astype(self.dtype)
+
+
+def from_ibm(stored: NDArray, out: Array) -> Array:
+    """An IBM float is ±fraction × 2^(4e − 280); its top byte alone, as IEEE, is ±2^(2e − 127)."""
+    words = stored.astype(np.uint32)
+    out[...] = (words & 0xFFFFFF).view(np.int32)
+    out *= np.float32(2.0**-26)
+    words &= 0xFF000000
+    out *= words.view(np.float32)
+    words &= 0x7F000000
+    out *= words.view(np.float32)
+    return out
+
+
+def to_ibm(values: Array) -> NDArray[np.uint32]:
+    """The nearest IBM floats. Values below 1e-38 become zero."""
+    bits = np.asarray(values, np.float32).view(np.uint32)
+    power = (bits >> 23) & 0xFF
+    shift = (2 - power) & 3  # bits lost in going from a power of 2 to a power of 16
+    fraction = ((bits & 0x7FFFFF) + 0x800000 + ((1 << shift) >> 1)) >> shift
+    words = (bits & 0x80000000) | ((power + 133) >> 2 << 24) | fraction
+    return np.where(power > 0, words, 0).astype(np.uint32, copy=False)
+
+
+def float_kind(words: NDArray) -> int | None:
+    """IBM or IEEE if the bits of these 4-byte floats leave no doubt, whatever their label.
+
+    An IBM fraction's first hex digit is never 0, and is less often 8 or 9 than 6 or 7. In IEEE
+    the same four bits start afresh at 0 and at 8, where they are commonest.
+    """
+    words = np.unique(words.astype(np.uint32) & 0x7FFFFFFF, return_counts=True)
+    values, weights = (part[(words[0] & 0xFFFFFF) != 0] for part in words)
+    if len(values) < 16:
+        return None
+    digits = np.bincount((values >> 20) & 15, weights, 16) / weights.sum()
+    if 0.002 < digits[0] < 0.4 and digits[8:10].sum() > digits[6:8].sum():
+        return IEEE
+    powers = np.unique(values >> 24)
+    varied = len(values) >= 64 and (np.diff(powers) == 1).any()
+    return IBM if varied and digits[0] == 0 and digits[1] > 0.05 else None

@@ -1,0 +1,179 @@
+"""A stacked 3D SEG-Y file as a volume."""
+
+import threading
+from pathlib import Path
+
+import numpy as np
+
+from ..compute.progress import Progress
+from ..geometry import Axis, Geometry, Placement
+from ..volume import ALL, Array, Volume
+from . import segy_fields as fields
+from .errors import AmbiguousFileError
+from .options import ImportOptions
+from .segy_coordinates import Coordinates, fit_placement
+from .segy_file import Indices, SegyFile
+from .segy_grid import NO_NUMBER, Grid, index_on, indexed_grid
+from .segy_lines import LineFields
+from .segy_samples import Bytes
+from .segy_survey import Survey
+from .segy_text import depth_unit
+
+_REINDEXING = threading.Lock()
+_TIME_SCALARS = (1, 10, 100, 1000, 10000)
+_DEPTH_TRACE_CODE = 25
+
+
+class SegyVolume(Volume):
+    """Opening reads a sample of the trace headers, and all only if the file is not a full box."""
+
+    path: Path
+
+    def __init__(
+        self, path: Path, options: ImportOptions | None = None, progress: Progress | None = None
+    ) -> None:
+        self.file = SegyFile(path, options)
+        self.path, self.options = self.file.path, self.file.options
+        survey = Survey(self.file, progress or Progress())
+        self.numbering, self.grid = survey.numbering, survey.grid
+        self.notes = (*self.file.notes, *survey.notes)
+        #: Where X and Y were found, if they were.
+        self.coordinates: Coordinates | None = None
+        self._obeys_flags = not self.options.ignore_dead_flags and self._flags_are_sound(survey)
+        lines = [
+            axis if self.numbering.is_stated else Axis(1, 1, axis.count)
+            for axis in (self.grid.inlines, self.grid.crosslines)
+        ]
+        times = Axis(self._first_sample(survey), self.file.interval, self.file.sample_count)
+        unit = self._vertical_unit(survey)
+        self.geometry = Geometry(lines[0], lines[1], times, unit, self._placement(survey))
+        self._describe_traces(survey)
+
+    def read(self, inlines: slice = ALL, crosslines: slice = ALL, samples: slice = ALL) -> Array:
+        grid, file = self.grid, self.file
+        table = grid.traces(inlines, crosslines)
+        traces = table.ravel()
+        block = np.empty((table.size, len(range(file.sample_count)[samples])), np.float32)
+        bins = np.flatnonzero(traces >= 0)
+        block[traces < 0] = 0
+        for where, rows in file.batches(traces[bins]):
+            places = bins[where]
+            if not self.confirm(grid, rows, traces[places]):
+                return self.read(inlines, crosslines, samples)
+            stored = file.stored(rows)[:, samples]
+            if (np.diff(places) == 1).all():
+                file.format.decode(stored, block[places[0] : places[-1] + 1])
+            else:
+                block[places] = file.format.decode(stored)
+            if self._obeys_flags:
+                block[places[fields.flagged_dead(rows, file.order)]] = 0
+        return block.reshape(*table.shape, block.shape[1])
+
+    @property
+    def fingerprint(self) -> str:
+        return self.file.fingerprint
+
+    def confirm(self, grid: Grid, headers: Bytes, traces: Indices) -> bool:
+        """Whether these traces are where `grid` has them. If not, `self.grid` is put right."""
+        if grid.table is not None:
+            return True
+        inlines, crosslines = self.numbering.numbers(headers, traces)
+        expected = grid.numbers(traces)
+        if (inlines == expected[0]).all() and (crosslines == expected[1]).all():
+            return True
+        with _REINDEXING:
+            if self.grid is grid:
+                found = indexed_grid(self.file, self.numbering, Progress())
+                if (found.inlines, found.crosslines) != (grid.inlines, grid.crosslines):
+                    wrong = traces[(inlines != expected[0]) | (crosslines != expected[1])][0]
+                    raise AmbiguousFileError(
+                        f"Trace {wrong + 1:,} of {self.path.name} lies outside the grid of the"
+                        " others, so its header may be damaged. Give --traces-per-line"
+                        f" {max(map(abs, grid.strides))} to place the traces by their order."
+                    )
+                self.grid = found
+        return False
+
+    def _note(self, sentence: str) -> None:
+        self.notes = (*self.notes, sentence)
+
+    def _is_free(self, field: fields.Field) -> bool:
+        """Whether a standard field has its usual meaning, and is not part of a line number."""
+        if not isinstance(self.numbering, LineFields):
+            return True
+        return not any(map(field.overlaps, (self.numbering.inline, self.numbering.crossline)))
+
+    def _flags_are_sound(self, survey: Survey) -> bool:
+        if fields.flagged_dead(survey.headers, self.file.order).all():
+            self._note(
+                "Every trace looked at is flagged dead at byte 29, so the flags are ignored."
+            )
+            return False
+        return self._is_free(fields.TRACE_CODE)
+
+    def _first_sample(self, survey: Survey) -> float:
+        if self.options.first_sample is not None or not self._is_free(fields.DELAY):
+            return self.options.first_sample or 0.0
+        scalars = fields.TIME_SCALAR.read(survey.headers, self.file.order)
+        scalars *= np.isin(np.abs(scalars), _TIME_SCALARS) & self._is_free(fields.TIME_SCALAR)
+        delays = fields.scaled(fields.DELAY.read(survey.headers, self.file.order), scalars)
+        if np.ptp(delays):  # padding traces often have none
+            some = np.concatenate(
+                [np.flatnonzero(delays == value)[:50] for value in np.unique(delays)[:50]]
+            )
+            live = self.file.traces(survey.traces[some]).any(axis=1)
+            delays = delays[some[live]] if live.any() else delays[:1]
+        if np.ptp(delays):
+            raise AmbiguousFileError(
+                f"The traces of {self.path.name} start at different times, from {delays.min():g} to"
+                f" {delays.max():g} (the delay at byte 109). Export them with one start time, or"
+                " give it with --first-sample if the delays are wrong."
+            )
+        return float(delays[0])
+
+    def _vertical_unit(self, survey: Survey) -> str:
+        if self.options.vertical_unit:
+            return self.options.vertical_unit
+        unit = depth_unit(self.file.text, self.file.length_unit)
+        codes = fields.TRACE_CODE.read(survey.headers, self.file.order)
+        if unit is None and np.median(codes) == _DEPTH_TRACE_CODE:
+            unit = self.file.length_unit
+        if unit:
+            self._note(
+                f"The headers say depth, taken to be in {unit}. --vertical-unit overrides it."
+            )
+        return unit or "ms"
+
+    def _placement(self, survey: Survey) -> Placement | None:
+        units = np.median(fields.COORDINATE_UNITS.read(survey.headers, self.file.order))
+        inlines, crosslines = self.numbering.numbers(survey.headers, survey.traces)
+        placed = inlines != NO_NUMBER
+        i = index_on(self.grid.inlines, inlines[placed])
+        j = index_on(self.grid.crosslines, crosslines[placed])
+        fault = "There are no map coordinates that lie on an even grid"
+        for coordinates in survey.coordinates:
+            if not (self._is_free(coordinates.x) and self._is_free(coordinates.y)):
+                continue
+            xy = coordinates.read(survey.headers[placed])
+            if units in (2, 3, 4) and not self.options.length_unit and np.abs(xy).max() < 1.3e6:
+                fault = "The coordinates are latitudes and longitudes (byte 89)"
+            elif placement := fit_placement(xy, i, j, self.file.length_unit):
+                self.coordinates = coordinates
+                return placement
+        self._note(f"{fault}, so distances are given in bins.")
+        return None
+
+    def _describe_traces(self, survey: Survey) -> None:
+        table, spare = self.grid.table, self.grid.spare
+        if table is not None and (empty := int((table < 0).sum())):
+            self._note(
+                f"{empty:,} of the {table.size:,} bins have no trace, and are taken as dead."
+            )
+        if unplaced := int((spare[:, 1] < 0).sum()):
+            self._note(f"{unplaced:,} traces have no place on the grid, and are taken as dead.")
+        if doubled := len(spare) - unplaced:
+            self._note(f"{doubled:,} traces share a bin with another, and are not read.")
+        some = survey.traces[:: max(1, len(survey.traces) * self.file.sample_count // 2**18)]
+        batches = self.file.batches(some)
+        if not any(self.file.format.decode(self.file.stored(rows)).any() for _, rows in batches):
+            self._note("Warning: every sample looked at is zero. Check how the file was exported.")

@@ -1,0 +1,191 @@
+"""Kernels for events that cross a gate of unevenly placed traces.
+
+An event is a short waveform and a moveout. `places` are (along, across) in channel and cable
+spacings from the middle of the gate, and times are in samples. The five numbers of a moveout are
+its two dips and three curvatures: see `delay`.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compute.jit import kernel
+from ..volume import Array
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+TAPS = 8  # of the interpolator; a waveform has as many zeros at each end
+_PHASES = 512
+_LAGS = np.arange(TAPS) - 3 - np.arange(_PHASES + 1)[:, None] / _PHASES
+_SINC = (np.sinc(_LAGS) * np.i0(5 * np.sqrt(1 - (_LAGS / 4) ** 2)) / np.i0(5)).astype(np.float32)
+
+
+@kernel
+def add_shifted(out: Array, trace: Array, position: float, weight: float) -> None:
+    """Add `weight × trace(position + t)` to `out[t]`, wherever the trace reaches."""
+    first = math.floor(position)
+    a, b, c, d, e, f, g, h = _SINC[int((position - first) * _PHASES + 0.5)]
+    start, stop = max(0, 3 - first), min(len(out), len(trace) - first - 4)
+    if stop <= start:
+        return
+    x, target, scale = trace[first + start - 3 :], out[start:stop], np.float32(weight)
+    for t in range(stop - start):
+        early = a * x[t] + b * x[t + 1] + c * x[t + 2] + d * x[t + 3]
+        target[t] += scale * (early + e * x[t + 4] + f * x[t + 5] + g * x[t + 6] + h * x[t + 7])
+
+
+@kernel
+def delay(moveout: Floats, radius: float, along: float, across: float) -> float:
+    """Arrival at a place, after that in the middle. Exact for planes and for hyperboloids.
+
+    `radius` is the time since the shot, which says how soon a hyperboloid straightens.
+    """
+    plane = moveout[0] * along + moveout[1] * across
+    bend = moveout[2] * along**2 + moveout[3] * along * across + moveout[4] * across**2
+    reach = max(radius + plane, 0.3 * radius)
+    return plane + math.sqrt(max(reach**2 + 2 * radius * bend, 0.0)) - reach
+
+
+@kernel
+def add_event(
+    traces: Array, places: Floats, start: float, radius: float, moveout: Floats, wave: Array,
+    weight: float,
+) -> None:  # fmt: skip
+    """Add `weight` times an event whose `wave` begins at `start` in the middle of the gate."""
+    for j in range(len(traces)):
+        arrival = start + delay(moveout, radius, places[j, 0], places[j, 1])
+        first = min(max(math.floor(arrival), 0), traces.shape[1])
+        add_shifted(traces[j, first : first + len(wave)], wave, first - arrival, weight)
+
+
+@kernel
+def align(
+    traces: Array, places: Floats, start: float, radius: float, moveout: Floats, out: Array
+) -> None:
+    """Fill `out` with the samples along a moveout, so that its event lies flat."""
+    out[:] = 0
+    for j in range(len(traces)):
+        arrival = start + delay(moveout, radius, places[j, 0], places[j, 1])
+        add_shifted(out[j], traces[j], arrival, 1.0)
+
+
+@kernel
+def slant_stacks(traces: Array, along: Floats, dips: Floats) -> Array:
+    """The sum of the traces along each dip, to the nearest sample."""
+    count = traces.shape[1]
+    stacks = np.zeros((len(dips), count), np.float32)
+    for k in range(len(dips)):
+        for j in range(len(traces)):
+            shift = min(max(round(dips[k] * along[j]), -count), count)
+            target, source = stacks[k, max(0, -shift) :], traces[j, max(0, shift) :]
+            for t in range(count - abs(shift)):
+                target[t] += source[t]
+    return stacks
+
+
+@kernel
+def cable_likeness(
+    traces: Array, places: Floats, cables: Indices, middle: int, start: float, dip: float,
+    taper: Array, reach: int,
+) -> Array:  # fmt: skip
+    """How like the middle cable each cable is (1 at best), at lags from −reach to reach.
+
+    Cables are compared by their stacks along `dip`, from `start` for the length of `taper`.
+    """
+    count, lags = cables.max() + 1, 2 * reach + 1
+    beams = np.zeros((count, len(taper) + lags), np.float32)
+    folds = np.bincount(cables)
+    for j in range(len(traces)):
+        position = start - reach + dip * places[j, 0]
+        add_shifted(beams[cables[j]], traces[j], position, 1 / folds[cables[j]])
+    likeness = np.zeros((count, lags), np.float32)
+    energy = np.empty(lags, np.float32)
+    for cable in range(count):
+        energy[:] = 1e-30
+        product = likeness[cable]
+        for t in range(len(taper)):
+            pilot, beam = beams[middle, reach + t], beams[cable, t:]
+            for lag in range(lags):
+                product[lag] += 2 * taper[t] * pilot * beam[lag]
+                energy[lag] += taper[t] * (pilot * pilot + beam[lag] * beam[lag])
+        for lag in range(lags):
+            product[lag] /= energy[lag]
+    return likeness
+
+
+@kernel
+def best_crossing(
+    likeness: Array, across: Floats, radius: float, step: float, most_bend: float, moveout: Floats
+) -> None:
+    """Set the dip and curvature across the cables to those along which `likeness` is greatest.
+
+    `step` and `most_bend` are in samples at the furthest cable.
+    """
+    reach, edge = likeness.shape[1] // 2, np.abs(across).max()
+    trial, best = np.zeros(5), -np.inf
+    for bend in range(int(most_bend / step) + 1):
+        for dip in range(-int(reach / step), int(reach / step) + 1):
+            trial[1], trial[4] = dip * step / edge, bend * step / edge**2
+            score = -0.02 * min(bend, 1)  # a plane wins a tie
+            for cable in range(len(across)):
+                lag = reach + round(delay(trial, radius, 0.0, across[cable]))
+                if 0 <= lag <= 2 * reach:
+                    score += likeness[cable, lag]
+            if score > best:
+                best, moveout[1], moveout[4] = score, trial[1], trial[4]
+
+
+@kernel
+def stack(aligned: Array, out: Array) -> None:
+    out[:] = 0
+    share = np.float32(1 / len(aligned))
+    for j in range(len(aligned)):
+        for t in range(len(out)):
+            out[t] += share * aligned[j, t]
+
+
+@kernel
+def lateness(aligned: Array, pilot: Array, taper: Array) -> Floats:
+    """How many samples each trace lags `pilot`, to first order."""
+    slope, energy = np.zeros(len(pilot), np.float32), 1e-60
+    for t in range(2, len(pilot) - 2):
+        change = (8 * (pilot[t + 1] - pilot[t - 1]) - pilot[t + 2] + pilot[t - 2]) / 12
+        slope[t] = taper[t] * change
+        energy += slope[t] * change
+    lags = np.empty(len(aligned))
+    for j in range(len(aligned)):
+        product = np.float32(0)
+        for t in range(len(pilot)):
+            product += slope[t] * (pilot[t] - aligned[j, t])
+        lags[j] = product / energy
+    return lags
+
+
+@kernel
+def fit_event(
+    traces: Array, places: Floats, solver: Floats, start: float, radius: float, moveout: Floats,
+    wave: Array, taper: Array, steps: int,
+) -> float:  # fmt: skip
+    """Improve `moveout` by Gauss-Newton steps and stack `wave` along it; returns the semblance.
+
+    `solver` turns the lag of each trace into a change of moveout.
+    """
+    aligned = np.empty((len(traces), len(wave)), np.float32)
+    for step in range(steps + 1):
+        align(traces, places, start, radius, moveout, aligned)
+        stack(aligned, wave)
+        if step < steps:
+            lags = lateness(aligned, wave, taper)
+            for term in range(5):
+                for j in range(len(lags)):
+                    moveout[term] += solver[term, j] * lags[j]
+    stacked, total = np.float32(0), np.float32(1e-30)
+    for j in range(len(aligned)):
+        for t in range(len(wave)):
+            stacked += taper[t] * wave[t] ** 2
+            total += taper[t] * aligned[j, t] ** 2
+    for t in range(len(wave)):
+        wave[t] *= taper[t]
+    return stacked / total

@@ -1,0 +1,174 @@
+"""The report's pictures. They use no pyplot and no global settings, so any thread may draw them.
+
+No text of the user's goes into a picture, where Matplotlib would read it as a formula.
+"""
+
+import io
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy import fft
+
+from ..geometry import Axis, Geometry
+from ..volume import Array
+from .grid import LAGS
+from .results import Measurement
+from .spectra import trace_spectrum
+from .verdicts import labels, time_label
+
+_WIDTH, _DPI = 11.0, 135  # inches, and pixels in each
+_COLOURS = {"Before": "#d1602b", "After": "#1668a8", "Removed": "#6b7480"}
+_INK, _RULE = "#39424e", "#dfe3e8"
+_SPECTRUM_RANGE = 60  # dB
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    FigureCanvasAgg(figure).print_png(buffer)
+    return buffer.getvalue()
+
+
+def slices(
+    images: Mapping[str, Array], inlines: Axis, crosslines: Axis, grid: Geometry, clip: float
+) -> Figure:
+    """Slices side by side, inlines upwards, with the true shape of the bins."""
+    shape = (inlines.count * grid.bin_size[0]) / (crosslines.count * grid.bin_size[1])
+    figure, panels = _row(len(images), float(np.clip(3.05 * shape, 1.3, 5.2)) + 0.85, shared=True)
+    aspect = (grid.bin_size[0] / inlines.step) / (grid.bin_size[1] / crosslines.step)
+    extent = (*_edges(crosslines), *_edges(inlines))
+    _images(panels, images, extent, "gray", (-clip, clip), aspect)
+    _label(panels, "Crossline", "Inline", "Amplitude", whole=True)
+    return figure
+
+
+def sections(
+    images: Mapping[str, Array], lines: Axis, name: str, grid: Geometry, clip: float
+) -> Figure:
+    """Sections, indexed (line, time), side by side with time downwards."""
+    figure, panels = _row(len(images), 3.9, shared=True)
+    upright = {title: image.T for title, image in images.items()}
+    _images(panels, upright, (*_edges(lines), *_edges(grid.times)), "gray", (-clip, clip), None)
+    panels[0].invert_yaxis()
+    _label(panels, name, time_label(grid), "Amplitude", whole=True)
+    return figure
+
+
+def spectra(magnitudes: Mapping[str, Array]) -> Figure:
+    """kx-ky spectra in dB below the first one's peak."""
+    figure, panels = _row(len(magnitudes), 3.85, shared=True)
+    first = next(iter(magnitudes.values()))
+    top = float(first.max()) or 1.0
+    images = {name: 20 * np.log10(m / top + 1e-9) for name, m in magnitudes.items()}
+    low, high = np.percentile(next(iter(images.values())), [1, 99.9])
+    limits = max(low - 6, high - _SPECTRUM_RANGE), high
+    kx, ky = (_edges(Axis(fft.fftfreq(n).min(), 1 / n, n)) for n in first.shape)
+    _images(panels, images, (*ky, *kx), "magma", limits, 1)
+    _label(panels, "ky (cycles per crossline)", "kx (cycles per inline)", "dB")
+    return figure
+
+
+def strengths(measurement: Measurement) -> Figure:
+    """Each kind of footprint against time, before and after, and how much was removed."""
+    names, times = labels(measurement), measurement.geometry.times
+    figure, panels = _row(len(names) + 1, 3.9, shared=False)
+    for number, (panel, name) in enumerate(zip(panels, names, strict=False)):
+        own = {volume.name: volume.strengths[number] for volume in measurement.volumes}
+        for title, strength in own.items():
+            panel.plot(strength.curve, times.values, color=_COLOURS[title], label=title)
+        panel.axvspan(0, strength.levels[0], color=_RULE, alpha=0.6, linewidth=0)
+        panel.set_xlim(0, max(panel.get_xlim()[1], strength.levels[1]))
+        _curves(panel, name, f"Strength ({strength.unit})")
+    change = measurement.volumes[-1].change
+    assert change is not None
+    panels[-1].plot(change.curve, times.values, color=_COLOURS["Removed"])
+    panels[-1].set_xlim(0, max(panels[-1].get_xlim()[1], 1))
+    _curves(panels[-1], "Removed", "rms (% of the input)")
+    for panel in panels:
+        panel.set_ylim(_edges(times)[::-1])
+    panels[0].set_ylabel(time_label(measurement.geometry), color=_INK)
+    panels[0].legend(frameon=False, labelcolor=_INK)
+    return figure
+
+
+def correlations(measurement: Measurement) -> Figure:
+    """The grid correlation of each set of lines, before and after."""
+    figure, panels = _row(len(measurement.lines), 2.9, shared=False)
+    for number, (panel, lines) in enumerate(zip(panels, measurement.lines, strict=True)):
+        for volume in measurement.volumes:
+            curve = volume.correlation(number)
+            panel.plot(LAGS * lines.bins, curve, color=_COLOURS[volume.name], label=volume.name)
+        panel.set_xlim(-lines.bins, lines.bins)
+        _curves(panel, labels(measurement)[number], "Lag (bins)")
+    panels[0].set_ylabel("Correlation", color=_INK)
+    figure.legend(handles=panels[0].lines, loc="outside right upper", frameon=False)
+    return figure
+
+
+def frequencies(traces: Mapping[str, Array], grid: Geometry) -> Figure:
+    """Spectra of traces, in dB below the first one's peak."""
+    figure, (panel,) = _row(1, 2.9, shared=False)
+    curves = {name: trace_spectrum(values, grid.times.step) for name, values in traces.items()}
+    top = next(iter(curves.values()))[1].max() or 1.0
+    for (name, (frequency, magnitude)), width in zip(curves.items(), (3, 1.3, 1.5), strict=True):
+        decibels = 20 * np.log10(magnitude / top + 1e-9)
+        panel.plot(frequency, decibels, color=_COLOURS[name], label=name, linewidth=width)
+    panel.set(xlim=(0, frequency[-1]), ylim=(-_SPECTRUM_RANGE, 3))
+    unit = "Hz" if grid.time_unit == "ms" else f"cycles per 1000 {grid.time_unit}"
+    _curves(panel, "", f"Frequency ({unit})")
+    panel.set_ylabel("dB", color=_INK)
+    figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+def _row(count: int, height: float, *, shared: bool) -> tuple[Figure, list[Axes]]:
+    layout = "compressed" if shared else "constrained"
+    figure = Figure((_WIDTH, height), dpi=_DPI, layout=layout, facecolor="white")
+    panels = list(figure.subplots(1, count, sharex=shared, sharey=shared, squeeze=False)[0])
+    for panel in panels:
+        panel.tick_params(colors=_INK, labelsize=8.5, length=3)
+        panel.ticklabel_format(style="plain", useOffset=False)
+        panel.spines[:].set_color("#aab2bc")
+    return figure, panels
+
+
+def _images(
+    panels: list[Axes],
+    images: Mapping[str, Array],
+    extent: tuple[float, float, float, float],
+    colours: str,
+    limits: tuple[float, float],
+    aspect: float | None,
+) -> None:
+    for panel, (title, values) in zip(panels, images.items(), strict=True):
+        image = panel.imshow(
+            values, colours, aspect=aspect or "auto", origin="lower", extent=extent
+        )
+        image.set_clim(*limits)
+        panel.set_title(title, color=_INK, fontsize=11, fontweight="bold")
+
+
+def _label(panels: list[Axes], x: str, y: str, values: str, *, whole: bool = False) -> None:
+    for panel in panels:
+        panel.set_xlabel(x, color=_INK)
+    panels[0].set_ylabel(y, color=_INK)
+    for axis in (panels[0].xaxis, panels[0].yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=whole, steps=[1, 2, 5, 10]))
+    bar = panels[0].figure.colorbar(panels[0].images[0], ax=panels, fraction=0.02, pad=0.012)
+    bar.set_label(values, color=_INK)
+    bar.ax.tick_params(colors=_INK, labelsize=8.5, length=3)
+    bar.ax.spines[:].set_color("#aab2bc")
+
+
+def _curves(panel: Axes, title: str, x: str) -> None:
+    panel.set_title(title, color=_INK, fontsize=11, fontweight="bold")
+    panel.set_xlabel(x, color=_INK)
+    panel.grid(color=_RULE, linewidth=0.7)
+    panel.spines[["top", "right"]].set_visible(False)
+
+
+def _edges(axis: Axis) -> tuple[float, float]:
+    return axis.value(-0.5), axis.value(axis.count - 0.5)

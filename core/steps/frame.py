@@ -1,0 +1,141 @@
+"""Slices to kx-ky and back, with no streaks from the edges of the live data.
+
+A step down to zero at an edge, a hole or a mute would spread along both wavenumber axes. So the
+live data is continued a few traces into the dead and the padding, where it fades to its mean. The
+live samples themselves are not tapered: footprint is modelled right up to an edge.
+
+Spectra are halves, as from `rfft2`: all of kx, and ky from 0 to 0.5.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..volume import Array
+from .smoothing import box_sum
+
+Spectrum = NDArray[np.complex64]
+Live = NDArray[np.bool_]
+
+FADE = 10  # traces
+
+
+class Frame:
+    """The padded grid for slices whose live samples are `alive`."""
+
+    def __init__(self, alive: Live) -> None:
+        self.alive, self.count = alive, int(np.count_nonzero(alive))
+        self.shape = padded_shape(alive.shape)
+        self.kx, self.ky = wavenumbers(self.shape)
+        self._inside = np.s_[: alive.shape[0], : alive.shape[1]]
+        self._shares: dict[tuple[int, int], Array] = {}
+
+    def refitted(self, alive: Live) -> "Frame":
+        """The frame for another slice: this one, if the same samples are live."""
+        return self if np.array_equal(alive, self.alive) else Frame(alive)
+
+    def muted(self, values: Array) -> Array:
+        """`values`, changed in place to be zero where dead."""
+        if self.count < values.size:
+            values *= self._weights
+        return values
+
+    def mean(self, values: Array) -> float:
+        """Of the live samples of a slice that is zero where dead."""
+        return float(values.sum(1).sum(dtype=np.float64)) / max(self.count, 1)
+
+    def running_mean(self, values: Array, mx: int, my: int) -> Array:
+        """Over the live samples among (2·mx + 1) × (2·my + 1) of a slice that is zero where dead."""
+        if (mx, my) not in self._shares:
+            self._shares[mx, my] = self._weights / np.maximum(box_sum(self._weights, mx, my), 1)
+        sums = box_sum(values, mx, my)
+        sums *= self._shares[mx, my]
+        return sums
+
+    def padded(self, values: Array) -> Array:
+        """A slice that is zero where dead, less its mean, continued over the padded grid."""
+        padded = np.zeros(self.shape, np.float32)
+        self.muted(np.subtract(values, np.float32(self.mean(values)), out=padded[self._inside]))
+        cells = padded.reshape(-1)
+        for ring, neighbours, share in self._rings:
+            cells[ring] = cells.take(neighbours).sum(0) * share
+        return padded
+
+    def forward(self, values: Array) -> Spectrum:
+        """The spectrum of a slice that is zero where dead. The transform keeps energy."""
+        # "ortho" also keeps NumPy in single precision, which is several times faster.
+        spectrum = np.fft.rfft(self.padded(values), norm="ortho")
+        return np.fft.fft(spectrum, axis=0, norm="ortho", out=spectrum)
+
+    def reverse(self, spectrum: Spectrum) -> Array:
+        """The slice that has this spectrum, zero where dead."""
+        rows = np.fft.ifft(spectrum, axis=0, norm="ortho")[self._inside[0]]
+        values = np.fft.irfft(rows, self.shape[1], norm="ortho")
+        return self.muted(np.ascontiguousarray(values[self._inside]))
+
+    @cached_property
+    def _weights(self) -> Array:
+        return self.alive.astype(np.float32)
+
+    @cached_property
+    def _rings(self) -> list[tuple[NDArray[np.intp], NDArray[np.intp], Array]]:
+        """The dead cells at each distance from the live, their neighbours, and what share of the
+        sum of those each takes. Only the neighbours in the ring before are not zero by then.
+        """
+        ny = self.shape[1]
+        known = np.zeros(self.shape, bool)
+        known[self._inside] = self.alive
+        fade = np.cos(np.linspace(0, np.pi / 2, FADE + 2)) ** 2
+        rows, columns = (np.arange(-1, count + 1) % count for count in self.shape)
+        rings = []
+        for distance in range(1, FADE + 1):
+            grown = known
+            for axis in (0, 1):
+                grown = grown | np.roll(grown, 1, axis) | np.roll(grown, -1, axis)
+            ring = np.flatnonzero(grown ^ known)
+            x, y = np.divmod(ring, ny)
+            around = [rows[x + i] * ny + columns[y + j] for i, j in np.ndindex(3, 3)]
+            neighbours = np.array(around[:4] + around[5:])
+            share = fade[distance] / fade[distance - 1] / known.take(neighbours).sum(0)
+            rings.append((ring, neighbours, share.astype(np.float32)))
+            known = grown
+        return rings
+
+
+def padded_shape(shape: tuple[int, ...]) -> tuple[int, int]:
+    return fast_length(shape[0] + 2 * FADE), fast_length(shape[1] + 2 * FADE)
+
+
+def fast_length(least: int) -> int:
+    """The shortest even length from `least` on that has no prime factor above 5."""
+    length = least + least % 2
+    while 30**32 % length:
+        length += 2
+    return length
+
+
+def wavenumbers(shape: tuple[int, int]) -> tuple[Array, Array]:
+    """A column of kx and a row of ky, in cycles per trace, for the half spectrum of this grid."""
+    kx, ky = np.fft.fftfreq(shape[0]), np.fft.rfftfreq(shape[1])
+    return kx.astype(np.float32)[:, None], ky.astype(np.float32)[None, :]
+
+
+def surrounded(half: Array, mx: int, my: int) -> Array:
+    """A half spectrum's magnitude or mask, with the mx and my cells that lie beyond each side."""
+    nx, width = half.shape
+    ny = 2 * (width - 1)
+    rows = np.arange(-mx, nx + mx)
+    wider = np.empty((nx + 2 * mx, width + 2 * my), half.dtype)
+    wider[:, my : my + width] = half[rows % nx]
+    beyond = np.r_[-my:0, width : width + my]
+    mirrored = beyond % ny >= width
+    sign = np.where(mirrored, -1, 1)
+    wider[:, beyond + my] = half[np.outer(rows, sign) % nx, beyond * sign % ny]
+    return wider
+
+
+def whole(half: Array, *, odd: bool = False) -> Array:
+    """All of a half spectrum's magnitude, mask or (`odd`) phase, with the origin at the centre."""
+    mirror = half[-np.arange(len(half)), -2:0:-1]
+    return np.fft.fftshift(np.hstack([half, -mirror if odd else mirror]))
