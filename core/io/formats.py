@@ -14,9 +14,9 @@ from .errors import reading
 from .npy import NpyVolume, write_npy
 from .options import ImportOptions
 from .safe import PathLike, check_space, check_target, same_file, whole_file
-from .segy_new import check_storable
-from .segy_volume import SegyVolume
-from .segy_write import segy_size, write_segy
+from .segy.new import check_storable
+from .segy.volume import SegyVolume
+from .segy.write import segy_size, write_segy
 
 #: The format that each extension names, in any letter case.
 FORMATS = {".sgy": "segy", ".segy": "segy", ".seg": "segy"}

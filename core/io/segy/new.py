@@ -5,16 +5,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.progress import Progress
-from ..compute.resources import Resources
-from ..errors import DefootprintError
-from ..geometry import Axis, Geometry
-from ..volume import Array, Volume
-from . import segy_fields as fields
-from . import segy_text
-from .runs import for_each_run, write_at
-from .segy_fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
-from .segy_samples import IEEE, Bytes
+from ...compute.progress import Progress
+from ...compute.resources import Resources
+from ...errors import DefootprintError
+from ...geometry import Axis, Geometry
+from ...volume import Array, Volume
+from ..runs import for_each_run, write_at
+from . import cards, fields
+from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
+from .samples import IEEE, Bytes
 
 _SCALARS = (1, -10, -100, -1000, -10000, 10, 100, 1000, 10000)
 
@@ -103,7 +102,7 @@ def _trace_template(geometry: Geometry) -> Bytes:
 def _new_preamble(geometry: Geometry) -> bytes:
     times, unit = geometry.times, geometry.time_unit.upper()
     inlines, crosslines = _line_numbers(geometry.inlines), _line_numbers(geometry.crosslines)
-    text = segy_text.new_header(
+    text = cards.new_header(
         [
             "3D STACKED VOLUME WRITTEN BY DEFOOTPRINT",
             f"INLINES {inlines[0]:.0f} .. {inlines[-1]:.0f}",

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute.progress import Progress
-from ..errors import DefootprintError
-from . import segy_fields as fields
-from .errors import AmbiguousFileError
-from .segy_coordinates import Coordinates, find_coordinates
-from .segy_fields import Field
-from .segy_file import Indices, SegyFile
-from .segy_grid import (
+from ...compute.progress import Progress
+from ...errors import DefootprintError
+from ..errors import AmbiguousFileError
+from . import fields
+from .coordinates import Coordinates, find_coordinates
+from .fields import Field
+from .file import Indices, SegyFile
+from .grid import (
     NO_NUMBER,
     Grid,
     Numbering,
@@ -23,9 +23,9 @@ from .segy_grid import (
     regular_grid,
     shared_bins_error,
 )
-from .segy_lattice import find_lattice, is_one_line
-from .segy_lines import STANDARD, USUAL_BYTES, LineSearch, Pair
-from .segy_samples import Bytes
+from .lattice import find_lattice, is_one_line
+from .lines import STANDARD, USUAL_BYTES, LineSearch, Pair
+from .samples import Bytes
 
 _RUNS, _RUN_LENGTH = 96, 64  # of trace headers sampled
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry import Placement
-from . import segy_fields as fields
-from .segy_fields import Field
-from .segy_file import Indices, SegyFile
-from .segy_samples import Bytes
-from .segy_text import named_bytes
+from ...geometry import Placement
+from . import fields
+from .cards import named_bytes
+from .fields import Field
+from .file import Indices, SegyFile
+from .samples import Bytes
 
 Points = NDArray[np.float64]
 

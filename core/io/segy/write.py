@@ -4,17 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..compute.progress import Progress
-from ..compute.resources import Resources
-from ..volume import ALL, Array, Volume
-from . import segy_fields as fields
-from . import segy_text
-from .runs import for_each_run, write_at
-from .segy_fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE
-from .segy_file import Indices, SegyFile, spans
-from .segy_new import write_new_segy
-from .segy_samples import IEEE, Bytes, SampleFormat
-from .segy_volume import SegyVolume
+from ...compute.progress import Progress
+from ...compute.resources import Resources
+from ...volume import ALL, Array, Volume
+from ..runs import for_each_run, write_at
+from . import cards, fields
+from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE
+from .file import Indices, SegyFile, spans
+from .new import write_new_segy
+from .samples import IEEE, Bytes, SampleFormat
+from .volume import SegyVolume
 
 PROCESSING_LINE = "PROCESSED WITH DEFOOTPRINT"
 _MOST_ROUNDING = 0.01  # share of a weak volume's energy that rounding to integers may add
@@ -56,7 +55,7 @@ def preamble_for(source: SegyFile, format: SampleFormat, *, processed: bool = Tr
     if format != source.format:
         fields.FORMAT_CODE.write(head, source.order, format.code)
     text = head[:TEXT_SIZE].tobytes()
-    text = segy_text.with_line(text, PROCESSING_LINE) if processed else text
+    text = cards.with_line(text, PROCESSING_LINE) if processed else text
     return text + head[TEXT_SIZE:].tobytes()
 
 

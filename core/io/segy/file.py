@@ -9,16 +9,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..compute.progress import Progress
-from ..errors import DefootprintError
-from ..volume import Array
-from . import segy_fields as fields
-from . import segy_text
-from .errors import reading
-from .options import ImportOptions
-from .segy_fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
-from .segy_layout import detect_layout
-from .segy_samples import Bytes
+from ...compute.progress import Progress
+from ...errors import DefootprintError
+from ...volume import Array
+from ..errors import reading
+from ..options import ImportOptions
+from . import cards, fields
+from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
+from .layout import detect_layout
+from .samples import Bytes
 
 Indices = NDArray[np.int64]
 
@@ -49,7 +48,7 @@ class SegyFile:
 
     @property
     def text(self) -> str:
-        return "\n".join(segy_text.cards(self.head[:TEXT_SIZE]))
+        return "\n".join(cards.lines_of(self.head[:TEXT_SIZE]))
 
     @property
     def length_unit(self) -> str:

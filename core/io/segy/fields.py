@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .segy_samples import IBM, Bytes, SampleFormat
+from .samples import IBM, Bytes, SampleFormat
 
 TEXT_SIZE, FILE_HEADER_SIZE, TRACE_HEADER_SIZE = 3200, 3600, 240
 

@@ -45,7 +45,7 @@ def is_text(raw: bytes) -> bool:
     return len(start) >= 8 and readable >= 0.9 * len(start)
 
 
-def cards(raw: bytes) -> list[str]:
+def lines_of(raw: bytes) -> list[str]:
     """The lines of a text header, with control characters as spaces."""
     text = raw.decode(encoding_of(raw))
     lines = [text[start : start + _CARD] for start in range(0, len(text), _CARD)]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compute.progress import Progress
-from .segy_coordinates import Coordinates, Points
-from .segy_file import Indices, SegyFile
-from .segy_grid import NO_NUMBER, Numbering
-from .segy_samples import Bytes
+from ...compute.progress import Progress
+from .coordinates import Coordinates, Points
+from .file import Indices, SegyFile
+from .grid import NO_NUMBER, Numbering
+from .samples import Bytes
 
 _PATCH = 4000  # neighbouring bins from which the first estimate is made
 _PROBES = 200

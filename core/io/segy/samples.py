@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..volume import Array
-from .options import FORMAT_CODES
+from ...volume import Array
+from ..options import FORMAT_CODES
 
 Bytes = NDArray[np.uint8]
 

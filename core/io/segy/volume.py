@@ -5,19 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..compute.progress import Progress
-from ..geometry import Axis, Geometry, Placement
-from ..volume import ALL, Array, Volume
-from . import segy_fields as fields
-from .errors import AmbiguousFileError
-from .options import ImportOptions
-from .segy_coordinates import Coordinates, fit_placement
-from .segy_file import Indices, SegyFile
-from .segy_grid import NO_NUMBER, Grid, index_on, indexed_grid
-from .segy_lines import LineFields
-from .segy_samples import Bytes
-from .segy_survey import Survey
-from .segy_text import depth_unit
+from ...compute.progress import Progress
+from ...geometry import Axis, Geometry, Placement
+from ...volume import ALL, Array, Volume
+from ..errors import AmbiguousFileError
+from ..options import ImportOptions
+from . import fields
+from .cards import depth_unit
+from .coordinates import Coordinates, fit_placement
+from .file import Indices, SegyFile
+from .grid import NO_NUMBER, Grid, index_on, indexed_grid
+from .lines import LineFields
+from .samples import Bytes
+from .survey import Survey
 
 _REINDEXING = threading.Lock()
 _TIME_SCALARS = (1, 10, 100, 1000, 10000)

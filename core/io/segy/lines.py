@@ -10,16 +10,16 @@ from functools import cache
 
 import numpy as np
 
-from ..geometry import Axis
-from . import segy_fields as fields
-from .errors import AmbiguousFileError
-from .limits import LEAST_FILL, MOST_LINES
-from .segy_coordinates import Coordinates, fit_placement, is_square
-from .segy_fields import TRACE_HEADER_SIZE, Field
-from .segy_file import Indices, SegyFile
-from .segy_grid import NO_NUMBER, Numbering, axis_of, index_on
-from .segy_samples import Bytes
-from .segy_text import named_bytes
+from ...geometry import Axis
+from ..errors import AmbiguousFileError
+from ..limits import LEAST_FILL, MOST_LINES
+from . import fields
+from .cards import named_bytes
+from .coordinates import Coordinates, fit_placement, is_square
+from .fields import TRACE_HEADER_SIZE, Field
+from .file import Indices, SegyFile
+from .grid import NO_NUMBER, Numbering, axis_of, index_on
+from .samples import Bytes
 
 STANDARD = (189, 193)
 USUAL_BYTES = (STANDARD, (9, 21), (5, 21), (221, 21), (221, 225), (17, 25), (181, 185), (9, 13))

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute.progress import Progress
-from ..errors import DefootprintError
-from ..geometry import Axis
-from . import segy_fields as fields
-from .errors import AmbiguousFileError
-from .limits import LEAST_FILL, MOST_BINS, MOST_LINES
-from .segy_file import Indices, SegyFile
-from .segy_samples import Bytes
+from ...compute.progress import Progress
+from ...errors import DefootprintError
+from ...geometry import Axis
+from ..errors import AmbiguousFileError
+from ..limits import LEAST_FILL, MOST_BINS, MOST_LINES
+from . import fields
+from .file import Indices, SegyFile
+from .samples import Bytes
 
 _CHUNK = 2**18  # traces indexed at a time
 NO_NUMBER = np.iinfo(np.int32).min

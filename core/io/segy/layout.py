@@ -10,14 +10,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..errors import DefootprintError
-from . import segy_fields as fields
-from .errors import AmbiguousFileError
-from .limits import MOST_EXTENDED_HEADERS, MOST_SAMPLES
-from .options import FORMAT_CODES, ImportOptions
-from .segy_fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
-from .segy_samples import IBM, IEEE, Bytes, SampleFormat, float_kind
-from .segy_text import is_text
+from ...errors import DefootprintError
+from ..errors import AmbiguousFileError
+from ..limits import MOST_EXTENDED_HEADERS, MOST_SAMPLES
+from ..options import FORMAT_CODES, ImportOptions
+from . import fields
+from .cards import is_text
+from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
+from .samples import IBM, IEEE, Bytes, SampleFormat, float_kind
 
 _PROBES = 24  # trace headers compared to see whether they line up
 _UNSUPPORTED = {4: "fixed point with gain", 7: "3-byte integers", 15: "3-byte unsigned integers"}
