@@ -1,22 +1,23 @@
-"""Which reader or writer a file gets."""
+"""Which reader or writer a file gets. Each is imported when needed, so that `--help` is quick."""
+
+from __future__ import annotations
 
 import itertools
 import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..compute.progress import Progress
 from ..compute.resources import Resources
 from ..errors import DefootprintError
-from ..volume import Volume
 from .errors import reading
-from .npy import NpyVolume, write_npy
 from .options import ImportOptions
 from .safe import PathLike, check_space, check_target, same_file, whole_file
-from .segy.new import check_storable
-from .segy.volume import SegyVolume
-from .segy.write import segy_size, write_segy
+
+if TYPE_CHECKING:
+    from ..volume import Volume
 
 #: The format that each extension names, in any letter case.
 FORMATS = {".sgy": "segy", ".segy": "segy", ".seg": "segy"}
@@ -36,11 +37,15 @@ def read_volume(
     path, options = Path(path), options or ImportOptions()
     format = format_of(path)
     if format == "npy":
+        from .npy import NpyVolume
+
         return NpyVolume(path, options)
     if format == "sep":
         from .sep import read_sep
 
         return read_sep(path, options)
+    from .segy import SegyVolume
+
     return SegyVolume(path, options, progress)
 
 
@@ -70,6 +75,9 @@ def write_volume(
         check_target(path, inputs=inputs, overwrite=overwrite)
         write_sep(volume, path, like=like, overwrite=overwrite, progress=progress)
         return
+    from .npy import write_npy
+    from .segy.write import write_segy
+
     with whole_file(path, inputs=inputs, overwrite=overwrite, size=_size(path, like)) as part:
         if format == "npy":
             write_npy(volume, part, progress, resources)
@@ -84,16 +92,13 @@ def check_outputs(
     targets, inputs = [Path(path) for path in paths], (*inputs, *like.files)
     for first, second in itertools.combinations(targets, 2):
         # Names that differ only in case are one file on Windows and macOS.
-        if same_file(first, second) or same_file(first, second.with_name(first.name)) * (
-            first.name.casefold() == second.name.casefold()
-        ):
+        alike = first.name.casefold() == second.name.casefold()
+        if same_file(first, second) or (alike and same_file(first.parent, second.parent)):
             raise DefootprintError(
                 f"Two outputs are the same file, {first}. Give each its own name."
             )
     for path in targets:
         check_target(path, inputs=inputs, overwrite=overwrite)
-        if _output_format(path) == "segy" and not isinstance(like, SegyVolume):
-            check_storable(like.geometry)
     check_space({path: _size(path, like) for path in targets})
 
 
@@ -117,10 +122,12 @@ def format_of(path: Path) -> str:
 def _output_format(path: Path) -> str:
     if path.suffix.lower() not in FORMATS:
         raise DefootprintError(
-            f"The extension of {path.name} names no format. End it in .sgy, .segy, .H, .rsf or .npy."
+            f"The extension of {path.name} names no format. End it in .sgy, .H, .rsf or .npy."
         )
     return FORMATS[path.suffix.lower()]
 
 
 def _size(path: Path, like: Volume) -> int:
+    from .segy.write import segy_size
+
     return segy_size(like) if _output_format(path) == "segy" else 4 * math.prod(like.shape)

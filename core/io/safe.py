@@ -2,8 +2,11 @@
 
 import errno
 import os
+import platform
+import re
 import shutil
 import uuid
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,7 +50,9 @@ def check_target(path: Path, *, inputs: Iterable[Path] = (), overwrite: bool = F
             raise DefootprintError(
                 f"The folder {path.parent} does not exist. Create it, or choose another."
             )
-        _new_part(Path(os.path.realpath(path))).unlink()  # permissions are known only by trying
+        target = Path(os.path.realpath(path))
+        _new_part(target).unlink()  # permissions are known only by trying
+        _remove_abandoned_parts(target)
 
 
 def check_space(sizes: dict[Path, int]) -> None:
@@ -92,9 +97,26 @@ def _check_replaceable(path: Path, inputs: Iterable[Path], overwrite: bool) -> N
 
 
 def _new_part(target: Path) -> Path:
-    part = target.with_name(f"{target.name[:40]}.{uuid.uuid4().hex[:8]}.part")
+    part = target.with_name(f"{_part_prefix(target)}{os.getpid()}-{uuid.uuid4().hex[:6]}.part")
     part.touch(exist_ok=False)
     return part
+
+
+def _part_prefix(target: Path) -> str:
+    """It stands for this computer too: a process of another cannot be seen to have ended."""
+    return f"{target.name[:40]}.{zlib.crc32(platform.node().encode()):08x}-"
+
+
+def _remove_abandoned_parts(target: Path) -> None:
+    """A run that was killed while it wrote `target` left a file that may be as large."""
+    pattern = re.compile(re.escape(_part_prefix(target)) + r"(\d{1,9})-[0-9a-f]{6}\.part")
+    with suppress(OSError):
+        for part in target.parent.glob("*.part"):
+            if match := pattern.fullmatch(part.name):
+                import psutil
+
+                if not psutil.pid_exists(int(match[1])):
+                    part.unlink()
 
 
 def _flush(path: Path) -> None:
@@ -108,7 +130,7 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        full = error.errno == errno.ENOSPC
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
         cause = "the disk is full" if full else error.strerror or str(error)
         remedy = "Make room" if full else "Check that it is writable and not in use"
         raise DefootprintError(

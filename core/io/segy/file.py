@@ -23,6 +23,7 @@ Indices = NDArray[np.int64]
 
 _BATCH = 2**19  # bytes of traces handled at once: they stay in the processor's cache
 _CHEAP_TO_SKIP = 2**13  # bytes that cost less to read than to seek past
+_RUNS, _RUN_LENGTH = 96, 64  # of traces in a sample
 
 
 class SegyFile:
@@ -77,6 +78,15 @@ class SegyFile:
         for where, rows in self.batches(indices, headers_only=True):
             headers[where] = rows[:, :TRACE_HEADER_SIZE]
         return headers
+
+    def sample(self) -> Indices:
+        """Runs of traces from all over the file, with its first and last; all of a small one."""
+        if self.trace_count <= _RUNS * _RUN_LENGTH:
+            return np.arange(self.trace_count)
+        # Even spacing could fall in step with the lines, and see only some of the crosslines.
+        places = (np.arange(_RUNS) + np.arange(_RUNS) ** 2 * 0.6180339887 % 1) / _RUNS
+        starts = np.append(places, 1) * (self.trace_count - _RUN_LENGTH)
+        return np.unique(np.add.outer(starts.astype(np.int64), np.arange(_RUN_LENGTH)))
 
     def scan(self, progress: Progress | None = None) -> Iterator[tuple[slice, Bytes]]:
         """Every trace header, in runs."""

@@ -72,7 +72,6 @@ def _line_numbers(axis: Axis) -> NDArray:
 
 
 def _trace_template(geometry: Geometry) -> Bytes:
-    check_storable(geometry)
     times = geometry.times
     stored = {scalar: float(fields.scaled(times.start, -scalar)) for scalar in _SCALARS}
     time_scalar = min(

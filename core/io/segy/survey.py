@@ -27,8 +27,6 @@ from .lattice import find_lattice, is_one_line
 from .lines import STANDARD, USUAL_BYTES, LineSearch, Pair
 from .samples import Bytes
 
-_RUNS, _RUN_LENGTH = 96, 64  # of trace headers sampled
-
 
 @dataclass(frozen=True)
 class _Counting(Numbering):
@@ -42,23 +40,13 @@ class _Counting(Numbering):
         return f"the trace order, at {self.per_line:,} traces a line"
 
 
-def sample_of(count: int) -> Indices:
-    """Runs of traces from all over a file, with its first and last; all of a small one."""
-    if count <= _RUNS * _RUN_LENGTH:
-        return np.arange(count)
-    # Even spacing could fall in step with the lines, and see only some of the crosslines.
-    places = (np.arange(_RUNS) + np.arange(_RUNS) ** 2 * 0.6180339887 % 1) / _RUNS
-    starts = np.append(places, 1) * (count - _RUN_LENGTH)
-    return np.unique(np.add.outer(starts.astype(np.int64), np.arange(_RUN_LENGTH)))
-
-
 class Survey:
     """What a sample of the trace headers shows. `numbering` and `grid` are the result."""
 
     def __init__(self, file: SegyFile, progress: Progress) -> None:
         self.file, self.name, self.progress = file, file.path.name, progress
         self.notes: list[str] = []
-        self.traces = sample_of(file.trace_count)
+        self.traces = file.sample()
         self.headers = file.headers(self.traces)
         self.coordinates = find_coordinates(file, self.headers)
         self.numbering, self.grid = self._find()

@@ -2,6 +2,7 @@
 
 import threading
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -72,6 +73,22 @@ class SegyVolume(Volume):
     @property
     def fingerprint(self) -> str:
         return self.file.fingerprint
+
+    def options_in_force(self) -> dict[str, Any]:
+        """The values of the import options that only SEG-Y has."""
+        file = self.file
+        values: dict[str, Any] = {
+            "sample_format": file.format.name,
+            "byte_order": "big" if file.order == ">" else "little",
+            "sample_count": file.sample_count,
+            "extended_headers": (file.layout.start - fields.FILE_HEADER_SIZE) // fields.TEXT_SIZE,
+        }
+        if isinstance(self.numbering, LineFields):
+            values["inline_byte"] = self.numbering.inline.byte
+            values["crossline_byte"] = self.numbering.crossline.byte
+        if self.coordinates:
+            values |= {"x_byte": self.coordinates.x.byte, "y_byte": self.coordinates.y.byte}
+        return values
 
     def confirm(self, grid: Grid, headers: Bytes, traces: Indices) -> bool:
         """Whether these traces are where `grid` has them. If not, `self.grid` is put right."""

@@ -11,7 +11,7 @@ from ..runs import for_each_run, write_at
 from . import cards, fields
 from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE
 from .file import Indices, SegyFile, spans
-from .new import write_new_segy
+from .new import check_storable, write_new_segy
 from .samples import IEEE, Bytes, SampleFormat
 from .volume import SegyVolume
 
@@ -24,11 +24,15 @@ class _UnfitError(Exception):
 
 
 def segy_size(like: Volume) -> int:
-    """The most bytes that a volume written with the headers of `like` can take."""
+    """The most bytes that a volume written with the headers of `like` can take.
+
+    Refuses a volume that SEG-Y cannot hold.
+    """
     if isinstance(like, SegyVolume):
         layout = like.file.layout
         wider = max(0, 4 - layout.format.dtype.itemsize) * layout.sample_count
         return layout.end + layout.trace_count * wider + layout.trailer_size
+    check_storable(like.geometry)
     inlines, crosslines, samples = like.shape
     return FILE_HEADER_SIZE + inlines * crosslines * (TRACE_HEADER_SIZE + 4 * samples)
 

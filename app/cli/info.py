@@ -1,0 +1,61 @@
+"""`defootprint info FILE`: what a file holds, and how it is read."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...core.errors import DefootprintError
+from ...core.io import ImportOptions, read_volume
+from ...core.io.formats import format_of
+from .common import import_flags, progress_bar, say
+
+_FIRST_TRACES = 4
+
+
+@import_flags
+def info(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="SEG-Y, .H, .rsf or .npy.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    headers: Annotated[
+        bool,
+        typer.Option("--headers", help="Show the text and trace headers of any SEG-Y instead."),
+    ] = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Show a volume's geometry and format, and what was detected or assumed."""
+    from ...core.io.describe import facts, summary
+
+    chosen = ImportOptions().updated(options)
+    if headers:
+        _show_headers(file, chosen, as_json)
+        return
+    with progress_bar() as progress:
+        volume = read_volume(file, chosen, progress=progress)
+    if as_json:
+        say(json.dumps(facts(volume), indent=2))
+        return
+    for heading, text in {"File": str(file), **summary(volume)}.items():
+        say(f"{heading:<14}{text}")
+    for sentence in volume.notes:
+        say(f"{'Note':<14}{sentence}")
+
+
+def _show_headers(path: Path, options: ImportOptions, as_json: bool) -> None:
+    from ...core.io.segy import SegyFile
+    from ...core.io.segy.table import header_table
+
+    if format_of(path) != "segy":
+        raise DefootprintError(f"{path.name} is not SEG-Y. Leave out --headers.")
+    file = SegyFile(path, options)
+    rows = header_table(file, _FIRST_TRACES)
+    if as_json:
+        say(json.dumps({"text": file.text, "fields": [vars(row) for row in rows]}, indent=2))
+        return
+    say(file.text.rstrip() + "\n")
+    say(f"{'Bytes':<9}{'Standard use':<15}{'Least':>12}{'Most':>12}   First traces")
+    for row in rows:
+        first = " ".join(map(str, row.first))
+        say(f"{row.bytes:<9}{row.name:<15}{row.least:>12}{row.most:>12}   {first}")
