@@ -2,8 +2,10 @@
 
 import importlib
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib.metadata import version
+from functools import cache
+from pathlib import Path
 from typing import Literal, Self
 
 import numpy as np
@@ -11,14 +13,16 @@ import numpy as np
 from .compute.progress import Progress
 from .compute.resources import Resources
 from .compute.store import Store
-from .compute.workspace import Workspace, digest
+from .compute.workspace import INTERRUPTIONS, Workspace, digest
 from .errors import DefootprintError
 from .geometry import Geometry
-from .io import write_volume
+from .io import check_outputs, write_volume
 from .io.horizon import Horizon
 from .method import Job, Method, Outcome, Picture
-from .parameters import Parameters
-from .steps.flatten import flatten, unflatten
+from .parameters import STEPS, Parameters
+from .steps.attribute_file import check_attribute
+from .steps.flatten import flatten, flattened_geometry, unflatten
+from .steps.times import check_times
 from .volume import Difference, Volume
 
 State = Literal["not run", "done", "stale"]
@@ -82,6 +86,9 @@ class Workflow:
         """Bring every step up to `step` up to date. Step 7 unslices; `write` makes the files."""
         progress = progress or Progress()
         parameters = self.parameters
+        if step not in range(len(STEPS) + 1):
+            raise DefootprintError(f"The steps are numbered from 1 to {len(STEPS)}, not {step!r}.")
+        self._prepare(step, parameters, progress)
         self.load(progress)
         for number in range(step + 1):
             key = self._key(number, parameters)
@@ -99,13 +106,24 @@ class Workflow:
     ) -> None:
         """Run what is needed, and write the result in the formats that the extensions name."""
         progress = progress or Progress()
+        paths = {"filtered": Path(filtered)} | ({} if noise is None else {"noise": Path(noise)})
+        like = self.seismic
+        check_outputs(paths.values(), like=like, inputs=self.input_files, overwrite=overwrite)
+        self._prepare(7, self.parameters, progress, list(paths.values()))
         self.run(7, progress)
-        for name, path in (("filtered", filtered), ("noise", noise)):
-            if path is not None:
-                volume = self.volumes()[name]
-                write_volume(
-                    volume, path, like=self.seismic, overwrite=overwrite, progress=progress
-                )
+        runner = self.workspace.runner
+        resources = replace(runner.resources, memory=f"{max(runner.memory // 2**20, 1)}M")
+        for name, path in paths.items():
+            volume = self.volumes()[name]
+            write_volume(
+                volume, path, like=like, overwrite=overwrite, progress=progress, resources=resources
+            )
+
+    @property
+    def input_files(self) -> tuple[Path, ...]:
+        """The files that no output may replace."""
+        horizon = (self.horizon.path,) if self.horizon and self.horizon.path else ()
+        return (*self.seismic.files, *(self.attribute.files if self.attribute else ()), *horizon)
 
     def volumes(self, step: int = 7) -> dict[str, Volume]:
         """The "input", and "filtered" and "noise" once they exist, as `step` sees them.
@@ -151,13 +169,31 @@ class Workflow:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if self._workspace is not None:
+            self._workspace.interrupted |= isinstance(error, INTERRUPTIONS)
         self.close()
+
+    def _prepare(
+        self, step: int, parameters: Parameters, progress: Progress, outputs: Sequence[Path] = ()
+    ) -> None:
+        """Refuse now what would fail after a long wait."""
+        geometry = sliced = self.seismic.geometry
+        if self.attribute is not None:
+            check_attribute(self.seismic, self.attribute)
+        if self.horizon is not None:
+            sliced = flattened_geometry(geometry, self.horizon)
+        if step >= 4:
+            check_times(parameters, sliced)
+        copies = _method(parameters).room(parameters, sliced) + 1 + (self.attribute is not None)
+        if self.horizon is not None:  # the input and the noise are kept both ways
+            copies = 2 + copies * sliced.times.count / geometry.times.count
+        self.workspace.reserve(copies, progress, outputs)
 
     def _key(self, step: int, parameters: Parameters) -> str:
         sources = (self.seismic, self.attribute, self.horizon)
         inputs = [source and source.fingerprint for source in sources]
-        return digest(version("defootprint"), step, inputs, parameters.up_to(step))
+        return digest(_version(), step, inputs, parameters.up_to(step))
 
     def _job(self, parameters: Parameters) -> Job:
         assert self._input is not None
@@ -201,6 +237,13 @@ class Workflow:
         elif self.attribute is not None:
             stores["attribute"] = self.workspace.load(self.attribute, progress)
         return stores
+
+
+@cache
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("defootprint")
 
 
 def _method(parameters: Parameters) -> Method:

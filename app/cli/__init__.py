@@ -1,5 +1,6 @@
 """The command line. Commands import the engine only when they run, so that `--help` is quick."""
 
+import importlib.util
 import os
 import sys
 from collections.abc import Sequence
@@ -7,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from . import demo, run, window
 from .common import explained
 
 app = typer.Typer(
@@ -17,9 +17,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     subcommand_metavar="[FILE | COMMAND [ARGS]...]",
 )
-app.command("window", hidden=True)(window.window)
-app.command("run")(run.run)
-app.command("demo")(demo.demo)
+for _name in ["window", "demo", "run", "info", "convert", "measure", "svd_filter", "groundroll", "extrapolate"]:
+    if importlib.util.find_spec(f".{_name}", __package__):
+        _command = getattr(importlib.import_module(f".{_name}", __package__), _name)
+        app.command(_name.replace("_", "-"), hidden=_name == "window")(_command)
 
 
 def _print_version(wanted: bool) -> None:

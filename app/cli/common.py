@@ -15,6 +15,7 @@ from ...core.compute.progress import Progress
 from ...core.compute.resources import Resources
 from ...core.declarations import Declaration, Settings
 from ...core.errors import CancelledError, DefootprintError, OutputExistsError
+from ...core.io.options import ImportOptions
 
 if TYPE_CHECKING:
     from ...core.session import Session
@@ -78,6 +79,8 @@ def _flag(declaration: Declaration) -> inspect.Parameter:
 
 #: --memory, --workers, --scratch and --scheduler, for a command with the argument `resources`.
 resource_flags = flags_of(Resources, "resources")
+#: --inline-byte and the other overrides of detection, for a command with the argument `options`.
+import_flags = flags_of(ImportOptions, "options")
 
 
 def assigned(settings: AnySettings, assignments: Iterable[str] | None) -> AnySettings:

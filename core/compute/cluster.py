@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..errors import DefootprintError
 from .progress import Progress
+from .runner import ClusterError
 
 try:
     import distributed
@@ -33,7 +34,7 @@ class Cluster:
                 address, timeout=CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError, TypeError) as error:
-            raise DefootprintError(
+            raise ClusterError(
                 f"No Dask scheduler answers at {address}. Check that it is running, and give its"
                 " address as tcp://host:8786."
             ) from error
@@ -54,7 +55,7 @@ class Cluster:
         while not self._client.nthreads():
             progress.check()
             if time.monotonic() > deadline:
-                raise DefootprintError(
+                raise ClusterError(
                     f"The scheduler at {self.address} has no workers. Start some with"
                     f" `dask worker {self.address}`."
                 )
@@ -66,7 +67,7 @@ class Cluster:
             with self.errors():
                 seen = self._client.run(os.path.exists, str(path.absolute()))
             if blind := [worker for worker, exists in seen.items() if not exists]:
-                raise DefootprintError(
+                raise ClusterError(
                     f"The worker at {blind[0]} cannot see {path}. Put the inputs and the scratch"
                     " folder (--scratch) on a file system that every worker has at the same path."
                 )
@@ -77,12 +78,12 @@ class Cluster:
         try:
             yield
         except distributed.KilledWorker as error:
-            raise DefootprintError(
+            raise ClusterError(
                 "One block has brought down several workers, most likely for lack of memory."
                 " Give a smaller --memory."
             ) from error
         except ImportError as error:
-            raise DefootprintError(
+            raise ClusterError(
                 f"A worker cannot load the program ({error}). Install the same version of"
                 " defootprint on every worker."
             ) from error
@@ -90,7 +91,7 @@ class Cluster:
             lost = isinstance(error, futures.CancelledError | distributed.comm.CommClosedError)
             if isinstance(error, DefootprintError) or (self.connected and not lost):
                 raise
-            raise DefootprintError(
+            raise ClusterError(
                 f"The scheduler at {self.address} has gone. Start it again, and repeat the run."
             ) from error
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..errors import DefootprintError
 from .progress import Progress
 from .resources import Resources
 
@@ -25,6 +26,10 @@ _LARGEST_BLOCK = 2**28  # bytes: larger blocks are no faster, and make Cancel sl
 _FEWEST_ITEMS = 32  # in a block, memory allowing: thinner chunks are slow to read across
 _BLOCKS_PER_WORKER = 6  # keeps the workers level and the progress bar moving
 _PATIENCE = 10.0  # seconds with no result, after which a cluster is asked if it has workers
+
+
+class ClusterError(DefootprintError):
+    """The cluster failed, and not the job: its finished blocks are still good."""
 
 
 class Runner:

@@ -35,18 +35,22 @@ class Scratch:
             os.utime(self.folder)
         self._sweep(older_than=_KEPT_FOR)
 
-    def require(self, size: int) -> None:
-        """Refuse the job unless the folder can grow to `size` bytes."""
+    def require(self, size: int, outputs: int = 0) -> None:
+        """Refuse the job unless the folder can grow to `size` bytes, and leave `outputs` free."""
         with disk_errors(self.root):
             used = sum(path.stat().st_size for path in self.folder.glob("*/*"))
-            if shutil.disk_usage(self.root).free + used < size:
+            if shutil.disk_usage(self.root).free + used < size + outputs:
                 self._sweep(older_than=0)
             room = shutil.disk_usage(self.root).free + used
-        if room < size:
+        if room < size + outputs:
+            beside = f" and {size_text(outputs)} for the outputs" if outputs else ""
             raise DefootprintError(
-                f"The job needs {size_text(size)} of scratch space, but {self.root} has"
+                f"The job needs {size_text(size)} of scratch space{beside}, but {self.root} has"
                 f" {size_text(room)}. Free some, or choose another scratch folder (--scratch)."
             )
+
+    def shares_disk(self, output: Path) -> bool:
+        return output.resolve().parent.stat().st_dev == self.folder.stat().st_dev
 
     def keep_only(self, keys: Collection[str]) -> None:
         for path in self.folder.iterdir():

@@ -3,8 +3,9 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..volume import Array, Volume
 from .liveness import mark_live_zeros
 from .progress import Progress
 from .resources import Resources, size_text
-from .runner import Runner
+from .runner import ClusterError, Runner
 from .store import INLINES, SLICES, DiskStore, MemoryStore, Store, split
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 #: Gives a run as one (time, inline, crossline) block, or yields it as consecutive blocks.
 Work = Callable[[slice], Array | Iterable[Array]]
 
-INTERRUPTIONS = (CancelledError, KeyboardInterrupt, SystemExit)
+INTERRUPTIONS = (CancelledError, ClusterError, KeyboardInterrupt, SystemExit)
 _LARGEST_IN_MEMORY = 2**29  # bytes of input; a longer job goes to disk, where it can resume
 _SHARE_FOR_STORES = 0.5  # of the memory budget; the rest is for the running blocks
 
@@ -47,12 +48,20 @@ class Workspace:
         self._stores: dict[str, Store] = {}
         self._users: Counter[str] = Counter()
 
-    def reserve(self, copies: float, progress: Progress) -> None:
-        """Before a long run: check that there is room for `copies` in all, and say where."""
+    def reserve(self, copies: float, progress: Progress, outputs: Sequence[Path] = ()) -> None:
+        """Before a long run: check that there is room for `copies` in all, and say where.
+
+        `outputs` are volumes to be written meanwhile, which may need the same disk.
+        """
         self._copies = copies
         size = int(copies * self._volume_size)
-        if size > self._stated and not self._fits_in_memory(size):
-            self._require(size - self._held(MemoryStore), progress)
+        if self._fits_in_memory(size) or (size <= self._stated and not outputs):
+            return
+        scratch, on_disk = self._opened_scratch(), size - self._held(MemoryStore)
+        self.runner.connect(progress, [scratch.folder])
+        scratch.require(on_disk, self._volume_size * sum(map(scratch.shares_disk, outputs)))
+        if size > self._stated:
+            progress.note(f"Scratch space: up to {size_text(on_disk)} in {scratch.root}.")
             self._stated = size
 
     def load(self, volume: Volume, progress: Progress, label: str = "Reading") -> Store:
@@ -125,12 +134,6 @@ class Workspace:
 
     def _held(self, kind: type[Store]) -> int:
         return sum(_bytes(s.geometry) for s in self._stores.values() if isinstance(s, kind))
-
-    def _require(self, size: int, progress: Progress) -> None:
-        scratch = self._opened_scratch()
-        self.runner.connect(progress, [scratch.folder])
-        scratch.require(size)
-        progress.note(f"Scratch space: about {size_text(size)} in {scratch.root}.")
 
     def _opened_scratch(self) -> "Scratch":
         if self._scratch is None:

@@ -11,7 +11,6 @@ from ..attributes import ATTRIBUTES, attribute_volume
 from ..compute.progress import Progress
 from ..compute.store import INLINES
 from ..compute.workspace import Workspace
-from ..errors import DefootprintError
 from ..geometry import Geometry
 from ..method import Job, Method, Outcome, Picture
 from ..parameters import STEPS, Parameters
@@ -104,7 +103,6 @@ class _Step:
         return Outcome(summary, stores, radius)
 
     def mask(self) -> Outcome:
-        self._check_times()
         (cover,) = self._mean(_mask_measures, self._in_range(self.job.qc_slices))
         radius = Slices(self.job).k_signal
         if not cover:
@@ -119,7 +117,9 @@ class _Step:
     def subtract(self) -> Outcome:
         work = partial(_noise, self.job)
         noise = self.build(work, copies=1, overhead=_WORKING_SLICES)
-        self.job = replace(self.job, outcomes={**self.job.outcomes, 6: Outcome("", {"noise": noise})})
+        self.job = replace(
+            self.job, outcomes={**self.job.outcomes, 6: Outcome("", {"noise": noise})}
+        )
         self.label = "Summing up"
         filtered = self._in_range(())
         removed, seismic = self._mean(_noise_measures, _spread(filtered, 4 * _SAMPLED))
@@ -132,15 +132,6 @@ class _Step:
         summary = f"Removed about {percent(removed / seismic)} of the energy {span}"
         found = patterns(magnitude, self.job.geometry)
         return Outcome(summary + (f"; strongest at {found}." if found else "."), {"noise": noise})
-
-    def _check_times(self) -> None:
-        times, unit = self.job.geometry.times, self.job.geometry.time_unit
-        span = f"the volume, which runs from {times.start:g} to {times.last:g} {unit}"
-        for time in self.parameters.noise_times:
-            if abs(times.value(times.nearest(time)) - time) > times.step / 2:
-                raise DefootprintError(f"The noise slice at {time:g} {unit} is outside {span}.")
-        if not self._in_range(()):
-            raise DefootprintError(f"start_time and end_time take in no slice of {span}.")
 
     def _in_range(self, preferred: Sequence[int]) -> Sequence[int]:
         """The `preferred` slices that are filtered, or else all that are."""

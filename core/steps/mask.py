@@ -5,13 +5,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..compute.jit import kernel
-from ..geometry import Axis
 from ..volume import Array
 from .frame import surrounded
 from .smoothing import box_sum
 
 _ROUNDING = 1e-5  # of the largest magnitude: below it a float32 transform gives only its errors
-_RAMP = 4  # samples over which the filter comes on, inside its time range
 
 
 def find_peaks(
@@ -65,19 +63,3 @@ def pedestals(peaks: NDArray[np.bool_], niter: int) -> Array:
         total /= 5
         np.maximum(total, held.ravel()[inner], out=mask[inner])
     return mask.reshape(rows, width)[niter : rows - niter, niter : width - niter]
-
-
-def time_weights(times: Axis, start: float | None, end: float | None) -> Array:
-    """How much of its noise each slice loses: nothing outside the range, and no step at its ends."""
-    slack = 1e-6 * times.step
-    inside = np.ones(times.count, bool)
-    if start is not None:
-        inside &= times.values >= start - slack
-    if end is not None:
-        inside &= times.values <= end + slack
-    ramp = min(_RAMP, int(inside.sum()) // 4)
-    weights = inside.astype(np.float32)
-    for index in np.flatnonzero(inside[1:] != inside[:-1]):
-        distance = np.abs(np.arange(times.count) - index - 0.5) + 0.5
-        weights *= np.minimum(distance / (ramp + 1), 1).astype(np.float32)
-    return weights

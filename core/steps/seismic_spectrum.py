@@ -51,6 +51,8 @@ def signal_radius(magnitude: Array, kx: Array, ky: Array) -> float:
     rings = (np.hypot(kx, ky) / _RING).astype(np.int16).ravel()
     ends = np.cumsum(np.bincount(rings))[:-1]
     ordered = magnitude.ravel()[np.argsort(rings, kind="stable")].astype(np.float64)
-    energy = np.cumsum([np.median(r) ** 2 * r.size if r.size else 0 for r in np.split(ordered, ends)])
+    energy = np.cumsum(
+        [np.median(r) ** 2 * r.size if r.size else 0 for r in np.split(ordered, ends)]
+    )
     radius = _RING * (np.searchsorted(energy, _GEOLOGY * energy[-1]) + 1)
     return round(float(np.clip(radius, *_K_SIGNAL)), 3)

@@ -18,9 +18,10 @@ from ..volume import Array
 from .attribute_spectrum import peak_magnitude
 from .enhance import enhanced
 from .frame import Frame, Spectrum, padded_shape, wavenumbers
-from .mask import find_peaks, pedestals, time_weights
+from .mask import find_peaks, pedestals
 from .noise import noise_model
 from .subtract import fitted
+from .times import time_weights
 
 
 class Slices:

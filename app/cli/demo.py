@@ -1,0 +1,60 @@
+"""`defootprint demo`: the seven steps on a modelled survey."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...core.errors import DefootprintError
+from .common import Overwrite, note, say
+from .run import run_session
+from .window import has_display
+
+
+def demo(
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write the volumes and the report, with no window."),
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Remove the footprint from a modelled survey, and show the result."""
+    if output is None and has_display():
+        from ..launch import open_window
+
+        raise typer.Exit(open_window(demo=True))
+    if output is None:
+        note("There is no display for the window, so the result goes to files.")
+    _write_demo(output or _unused_folder(), overwrite)
+
+
+def _write_demo(folder: Path, overwrite: bool) -> None:
+    from ...core.io import write_volume
+    from ...core.io.safe import check_target
+    from ...core.session import Session
+    from ...core.synthetic.survey import demo_survey
+
+    survey, report = folder / "demo.sgy", folder / "demo_report.html"
+    session = Session(seismic=survey)
+    filtered, noise = session.output_paths()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DefootprintError(
+            f"The folder {folder} cannot be made: {error.strerror}. Choose another with --output."
+        ) from error
+    for path in (survey, filtered, noise, report):
+        check_target(path, overwrite=overwrite)
+    write_volume(demo_survey(), survey, overwrite=overwrite)
+    say(f"Wrote {survey}")
+    run_session(session, filtered, noise, report, overwrite=overwrite)
+    say(f"Open {report.absolute()} in a browser to see the result.")
+
+
+def _unused_folder() -> Path:
+    """In the working folder, and new, so that the demo can be repeated and replaces nothing."""
+    folder, number = Path("defootprint-demo"), 1
+    while folder.exists():
+        number += 1
+        folder = Path(f"defootprint-demo-{number}")
+    return folder

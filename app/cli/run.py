@@ -1,0 +1,143 @@
+"""`defootprint run IN OUT`: the seven steps."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...core.errors import DefootprintError
+from ...core.parameters import Parameters
+from .common import (
+    Assignments,
+    Overwrite,
+    SessionFile,
+    assigned,
+    import_flags,
+    load_session,
+    note,
+    progress_bar,
+    resource_flags,
+    say,
+)
+
+if TYPE_CHECKING:
+    from ...core.session import Session
+
+_DECLARED = Parameters.declarations()
+_METHODS, _ATTRIBUTES = _DECLARED["method"].choices, _DECLARED["attribute"].choices
+
+
+def _option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+@import_flags
+@resource_flags
+def run(
+    source: Annotated[
+        Path | None, typer.Argument(metavar="IN", help="SEG-Y, .H, .rsf or .npy.")
+    ] = None,
+    target: Annotated[
+        Path | None, typer.Argument(metavar="OUT", help="Its extension names the format.")
+    ] = None,
+    method: Annotated[str | None, _option("|".join(_METHODS), _DECLARED["method"].help)] = None,
+    attribute: Annotated[
+        str | None,
+        _option("FILE|NAME", f"A volume on the same grid, or one of {', '.join(_ATTRIBUTES)}."),
+    ] = None,
+    noise: Annotated[Path | None, _option("FILE", "Write what was removed, too.")] = None,
+    horizon: Annotated[Path | None, _option("FILE", "Slice parallel to this horizon.")] = None,
+    report: Annotated[Path | None, _option("FILE.html", "Write a QC report.")] = None,
+    session: SessionFile = None,
+    assignments: Assignments = None,
+    overwrite: Overwrite = False,
+    *,
+    resources: dict[str, Any],
+    options: dict[str, Any],
+) -> None:
+    """Remove footprint from a volume.
+
+    With --session, IN and OUT may be left out: the session names them.
+    """
+    saved = load_session(session)
+    if (source or saved.seismic) is None or (target is None and (source or session is None)):
+        raise DefootprintError(
+            "Name the volume and the output, as in: defootprint run survey.sgy filtered.sgy"
+        )
+    chosen = replace(
+        saved,
+        seismic=source or saved.seismic,
+        horizon=horizon or saved.horizon,
+        parameters=saved.parameters.updated({} if method is None else {"method": method}),
+        resources=saved.resources.updated(resources),
+        seismic_options=saved.seismic_options.updated(options),
+    )
+    chosen = _with_assignments(_with_attribute(chosen, attribute), assignments or [])
+    for key, value in vars(chosen.parameters).items():
+        if value != getattr(saved.parameters, key) and not chosen.parameters.applies(key):
+            note(
+                f"{key} has no effect in the {chosen.parameters.method} method. It belongs to"
+                f" --method {_DECLARED[key].only}."
+            )
+    if target is None:
+        target, usual_noise = chosen.output_paths()
+        noise = noise or usual_noise
+    run_session(chosen, target, noise, report, overwrite=overwrite)
+
+
+def run_session(
+    session: "Session",
+    filtered: Path,
+    noise: Path | None,
+    report: Path | None,
+    *,
+    overwrite: bool,
+) -> None:
+    """Check the outputs, run the steps, write the files, and say what was found."""
+    from ...core.api import open_workflow
+    from ...core.io.safe import check_target
+
+    volumes = [path for path in (filtered, noise) if path]
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise DefootprintError(f"The report is a web page. End {report.name} in .html.")
+    with progress_bar() as progress, open_workflow(session, progress) as workflow:
+        if report:
+            check_target(report, inputs=workflow.input_files, overwrite=overwrite)
+        workflow.write(filtered, noise, overwrite=overwrite, progress=progress)
+        if report:
+            from ...core.qc.report import write_report
+
+            write_report(
+                workflow, report, settings=session.measure, overwrite=overwrite, progress=progress
+            )
+        findings = workflow.summary(6)
+    say(findings)
+    for path in (*volumes, *([report] if report else [])):
+        say(f"Wrote {path}")
+
+
+def _with_attribute(session: "Session", attribute: str | None) -> "Session":
+    if attribute is None:
+        return session
+    if attribute.lower() in _ATTRIBUTES:
+        parameters = session.parameters.updated({"attribute": attribute})
+        return replace(session, attribute=None, parameters=parameters)
+    if not Path(attribute).exists():
+        raise DefootprintError(
+            f"The attribute {attribute} is neither a file that exists nor one of"
+            f" {', '.join(_ATTRIBUTES)}."
+        )
+    return replace(session, attribute=Path(attribute))
+
+
+def _with_assignments(session: "Session", assignments: list[str]) -> "Session":
+    """A key is a parameter's, or that of an option for reading, as in horizon.z_unit=s."""
+    tables = {name: f"{name}_options" for name in ("seismic", "attribute", "horizon")}
+    grouped: dict[str, list[str]] = {}
+    for assignment in assignments:
+        prefix, dot, rest = assignment.partition(".")
+        table = tables.get(prefix.strip().lower()) if dot else None
+        grouped.setdefault(table or "parameters", []).append(rest if table else assignment)
+    changed = {table: assigned(getattr(session, table), own) for table, own in grouped.items()}
+    return replace(session, **changed)
