@@ -17,7 +17,17 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     subcommand_metavar="[FILE | COMMAND [ARGS]...]",
 )
-for _name in ["window", "demo", "run", "info", "convert", "measure", "svd_filter", "groundroll", "extrapolate"]:
+for _name in [
+    "window",
+    "demo",
+    "run",
+    "info",
+    "convert",
+    "measure",
+    "svd_filter",
+    "groundroll",
+    "extrapolate",
+]:
     if importlib.util.find_spec(f".{_name}", __package__):
         _command = getattr(importlib.import_module(f".{_name}", __package__), _name)
         app.command(_name.replace("_", "-"), hidden=_name == "window")(_command)
