@@ -27,7 +27,7 @@ from .spacing import LONE, line_sets
 from .stripes import ANGLES, StripeMeter
 
 _LINE_LEVELS = (1.5, 5.0, 10.0)  # %
-_STRIPE_LEVELS = (2.0, 3.5, 5.5)  # dB
+_STRIPE_LEVELS = (2.0, 3.5, 5.0)  # dB
 _WINDOW = 12  # samples in one task, and in one reading of the stripes
 _SMOOTHING = 25  # samples over which strength is taken
 _PERSISTENCE = 73  # samples over which footprint must last to be told from geology

@@ -6,7 +6,7 @@ lines are the one or two wavenumbers whose whole multiples and sums explain the 
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +86,7 @@ def fundamentals(peaks: Sequence[Peak], geometry: Geometry) -> list[Point]:
         basis = np.array([place for place, _ in choice])
         costs = [_COST_OF_A_SET] * len(basis)
         if len(basis) == 2:
-            angle = turn(*(geometry.wave(*place / cells)[1] for place in basis))
+            angle = _angle(basis, geometry)
             if angle < _LEAST_CROSSING:
                 continue
             if angle > _SQUARE:
@@ -99,7 +99,24 @@ def fundamentals(peaks: Sequence[Peak], geometry: Geometry) -> list[Point]:
             weights = evidence[explained, None]
             fitted = np.linalg.lstsq(orders[explained] * weights, places[explained] * weights)
             best, chosen = score, fitted[0]
-    return [(float(kx), float(ky)) for kx, ky in chosen / cells]
+    return [(float(kx), float(ky)) for kx, ky in _squared(chosen, places, geometry) / cells]
+
+
+def _squared(basis: NDArray, places: NDArray, geometry: Geometry) -> NDArray:
+    """Lines at right angles in place of a diagonal of their lattice, if both diagonals show."""
+    if len(basis) < 2 or _angle(basis, geometry) > _SQUARE:
+        return basis
+    for kept, diagonal in permutations(basis, 2):
+        for side in (diagonal + kept, diagonal - kept):
+            square = np.array([kept, side])
+            orders, explained = _explain(square, places)
+            if _angle(square, geometry) > _SQUARE and {-1, 1} <= set(orders[explained].prod(1)):
+                return square
+    return basis
+
+
+def _angle(basis: NDArray, geometry: Geometry) -> float:
+    return turn(*(geometry.wave(*place / geometry.shape[:2])[1] for place in basis))
 
 
 def _explain(basis: NDArray, places: NDArray) -> tuple[NDArray, NDArray[np.bool_]]:

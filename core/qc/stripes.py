@@ -1,13 +1,16 @@
 """A measure for stripes that have no period, such as those of uneven sail lines.
 
 Such stripes make a narrow ridge through the origin of kx-ky. A fault does too, but in few places,
-so the spectrum is a low quantile over tiles. Geology with a grain makes a broad swell, so the
+so its height is a low quantile over tiles. Geology with a grain makes a broad swell, so the
 ridge is measured against the parabola through its own flanks.
 """
 
+from functools import cache
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft, sparse
 
 from ..compute.liveness import live
 from ..volume import Array
@@ -19,7 +22,7 @@ _TILE, _SMALLEST_TILE = 48, 24  # bins
 _MOST_TILES = 8  # along each axis
 _FEWEST_TILES = 4
 _LEAST_LIVE = 0.75  # of a tile
-_QUANTILE = 0.35
+_QUANTILE = 0.3
 _RADII = np.linspace(0.12, 0.48, 19)  # cycles per trace
 _FLANK = 0.06  # cycles per trace from the ridge
 _DYNAMIC_RANGE = 1e-6  # power further below a tile's mean than this is invisible
@@ -57,20 +60,22 @@ class StripeMeter:
         power = self._power[self._power.any((1, 2))]
         if len(power) < _FEWEST_TILES:
             return np.full(len(ANGLES), np.nan)
-        decibels = 10 * np.log10(power)
-        decibels -= decibels.mean((1, 2), keepdims=True)
-        typical = np.quantile(decibels, _QUANTILE, axis=0)
-        ridge, near, far = (self._along(typical, offset * _FLANK) for offset in range(3))
-        return ridge - np.maximum(near, (4 * near - far) / 3)
+        decibels = 10 * np.log10(power.reshape(len(power), -1))
+        ridge, near, far = (_along(self._side, number * _FLANK) @ decibels.T for number in range(3))
+        return np.quantile(ridge - np.maximum(near, (4 * near - far) / 3), _QUANTILE, axis=1)
 
-    def _along(self, spectrum: Array, offset: float) -> NDArray[np.float64]:
-        """The mean along the two lines that run `offset` to each side of each direction."""
-        k = np.multiply.outer(
-            np.exp(1j * ANGLES), np.add.outer([1j * offset, -1j * offset], _RADII)
-        )
-        cells = self._side * np.array([k.real, k.imag])
-        values = ndimage.map_coordinates(spectrum, cells, float, order=1, mode="grid-wrap")
-        return values.mean((1, 2))
+
+@cache
+def _along(side: int, offset: float) -> sparse.csr_array:
+    """Takes a spectrum to its mean on the two lines that run `offset` beside each direction."""
+    beside = np.add.outer([1j * offset, -1j * offset], _RADII).ravel()
+    k = side * np.multiply.outer(np.exp(1j * ANGLES), beside)
+    weights = np.zeros((len(ANGLES), side, side))
+    for right, up in product((0, 1), repeat=2):  # bilinear interpolation
+        x, y = np.floor(k.real).astype(int) + right, np.floor(k.imag).astype(int) + up
+        share = (1 - np.abs(k.real - x)) * (1 - np.abs(k.imag - y)) / len(beside)
+        np.add.at(weights, (np.arange(len(ANGLES))[:, None], x % side, y % side), share)
+    return sparse.csr_array(weights.reshape(len(ANGLES), -1))
 
 
 def _starts(count: int, side: int) -> NDArray[np.intp]:

@@ -107,7 +107,14 @@ def write_filtered(
         source = sliced(volume, workspace, progress)
         result = filter_volume(source, settings or SvdSettings(), workspace, progress)
         for output, path in zip((result, Difference(source, result)), paths, strict=False):
-            write_volume(output, path, like=volume, overwrite=overwrite, progress=progress)
+            write_volume(
+                output,
+                path,
+                like=volume,
+                overwrite=overwrite,
+                progress=progress,
+                resources=resources,
+            )
 
 
 def _filter_run(volume: Volume, settings: SvdSettings, run: slice) -> Array:

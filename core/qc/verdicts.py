@@ -1,6 +1,7 @@
 """A measurement in an interpreter's words."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .results import Measurement, Strength, VolumeMeasures
 from .spacing import turn
 
 _RESCALED = 1.25  # no footprint filter changes the overall amplitude by this factor
+_ZONES = 10
 _ALONG_LINES = 15  # degrees
 
 
@@ -66,6 +68,21 @@ def table(measurement: Measurement) -> list[list[str]]:
         ]
         difference = f"{volume.change.rms:.1f}% rms" if volume.change else "–"
         rows.append([volume.name, volume.rating, *cells, *[difference] * compared])
+    return rows
+
+
+def table_by_time(measurement: Measurement) -> list[list[str]]:
+    """Headings, then the strengths in a few zones of time. Volumes follow one another in a cell."""
+    times = measurement.geometry.times
+    kinds = list(zip(*(volume.strengths for volume in measurement.volumes), strict=True))
+    headings = [
+        f"{name} ({own[0].unit})" for name, own in zip(labels(measurement), kinds, strict=True)
+    ]
+    rows = [[time_label(measurement.geometry), *headings]]
+    for zone in np.array_split(np.arange(times.count), min(_ZONES, -(-times.count // _ZONES))):
+        means = [[replace(s, curve=s.curve[zone]).mean for s in own] for own in kinds]
+        cells = [" / ".join(f"{mean:4.1f}".replace("nan", "  -") for mean in own) for own in means]
+        rows.append([f"{times.value(zone[0]):g} to {times.value(zone[-1]):g}", *cells])
     return rows
 
 
