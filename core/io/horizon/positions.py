@@ -7,9 +7,9 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DefootprintError
-from ..geometry import Geometry
-from .horizon_options import HorizonOptions
+from ...errors import DefootprintError
+from ...geometry import Geometry
+from .options import HorizonOptions
 
 Numbers = NDArray[np.float64]
 

@@ -9,14 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DefootprintError
-from ..geometry import Geometry
-from .horizon_options import HorizonOptions
-from .horizon_positions import Numbers, find_positions, inside, nearest_traces
-from .horizon_table import Table, plain_name, read_table
-from .horizon_values import find_values
-
-__all__ = ["Horizon", "HorizonOptions", "read_horizon"]
+from ...errors import DefootprintError
+from ...geometry import Geometry
+from .options import HorizonOptions
+from .positions import Numbers, find_positions, inside, nearest_traces
+from .table import Table, plain_name, read_table
+from .values import find_values
 
 _SAMPLE = 100_000  # rows from which the columns are inferred
 
@@ -60,7 +58,7 @@ def read_horizon(
 
 
 def _times(table: Table, geometry: Geometry, options: HorizonOptions, notes: list[str]) -> Numbers:
-    from .horizon_grid import gridded, smoothed  # SciPy is slow to load
+    from .grid import gridded, smoothed  # SciPy is slow to load
 
     for key in options.declarations():
         if key.endswith("_column") and (getattr(options, key) or 0) > len(table.columns):

@@ -6,10 +6,10 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from ..errors import DefootprintError
-from ..geometry import Geometry
-from .horizon_options import HorizonOptions
-from .horizon_positions import Numbers, Positions, gradient, ranges, titled, words
+from ...errors import DefootprintError
+from ...geometry import Geometry
+from .options import HorizonOptions
+from .positions import Numbers, Positions, gradient, ranges, titled, words
 
 _TIME_UNITS = {"s": 1000.0, "ms": 1.0}
 _DEPTH_UNITS = {"km": 1000.0, "m": 1.0, "ft": 0.3048}
