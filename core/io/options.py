@@ -85,6 +85,9 @@ class ImportOptions(Settings):
     allow_truncated: bool = declare(
         False, "Use a file that is cut short", "Read the whole traces, and leave out the rest."
     )
+    read_all_headers: bool = declare(
+        False, "Read every header", "Place each trace by its own header on opening. This is slower."
+    )
     ignore_dead_flags: bool = declare(
         False, "Ignore dead-trace flags", "Read traces marked dead (2 or 3 at byte 29) as live."
     )

@@ -133,7 +133,12 @@ class _Detector:
             counts += [self.number(fields.EXTENDED_HEADERS), 0]
         valid = [n for n in counts if n is not None and 0 <= n <= MOST_EXTENDED_HEADERS]
         starts = dict.fromkeys(FILE_HEADER_SIZE + TEXT_SIZE * count for count in valid)
-        return [start for start in starts if start + TRACE_HEADER_SIZE < self.size]
+        return [
+            start
+            for start in starts
+            if start + TRACE_HEADER_SIZE < self.size
+            and not is_text(self.read(start, TRACE_HEADER_SIZE).tobytes())
+        ]
 
     def proposals(self, format: SampleFormat, start: int) -> Iterator[Layout]:
         counts = [self.number(fields.FILE_SAMPLE_COUNT), self.number(fields.LONG_SAMPLE_COUNT)]

@@ -208,7 +208,10 @@ class LineSearch:
         plain = LineFields(inline, crossline, self.file.order, zero_is_missing=False)
         i, j = plain.numbers(self.headers, np.arange(len(self.headers)))
         zero = (i == 0) & (j == 0)
-        real = zero.sum() <= 1 and (i[~zero] <= 0).any() and (j[~zero] <= 0).any()
+        # Bin (0, 0) exists if the other traces' numbers reach it; otherwise it is a blank header.
+        axes = [] if zero.all() else [axis_of(i[~zero]), axis_of(j[~zero])]
+        near = all(axis.start <= 64 * axis.step and axis.last >= -axis.step for axis in axes)
+        real = zero.sum() <= 1 and near and any(axis.start <= 0 for axis in axes)
         return LineFields(inline, crossline, self.file.order, zero_is_missing=not real)
 
     def _pair(

@@ -7,24 +7,22 @@ import numpy as np
 from ...compute.progress import Progress
 from ...errors import DefootprintError
 from ..errors import AmbiguousFileError
+from ..limits import MOST_BINS
 from . import fields
 from .coordinates import Coordinates, find_coordinates
-from .fields import Field
 from .file import Indices, SegyFile
-from .grid import (
-    NO_NUMBER,
-    Grid,
-    Numbering,
+from .grid import NO_NUMBER, Grid, Numbering, axis_of
+from .indexing import box_grid, indexed_grid, outlined_grid
+from .lattice import find_lattice
+from .lines import STANDARD, LineSearch
+from .refusals import (
     SparseGridError,
-    axis_of,
     check_fill,
-    indexed_grid,
-    prestack_error,
-    regular_grid,
+    check_not_shots,
+    no_grid_error,
+    one_line_error,
     shared_bins_error,
 )
-from .lattice import find_lattice, is_one_line
-from .lines import STANDARD, USUAL_BYTES, LineSearch, Pair
 from .samples import Bytes
 
 
@@ -46,12 +44,19 @@ class Survey:
     def __init__(self, file: SegyFile, progress: Progress) -> None:
         self.file, self.name, self.progress = file, file.path.name, progress
         self.notes: list[str] = []
+        if not 1 < file.trace_count <= MOST_BINS:
+            raise DefootprintError(
+                f"{self.name} holds a single trace, which is too small to be a 3D volume."
+                if file.trace_count == 1
+                else f"{self.name} has {file.trace_count:,} traces, beyond the limit of"
+                f" {MOST_BINS:,}. Export it in parts."
+            )
         self.traces = file.sample()
         self.headers = file.headers(self.traces)
         self.coordinates = find_coordinates(file, self.headers)
         self.numbering, self.grid = self._find()
         if min(self.grid.inlines.count, self.grid.crosslines.count) < 2:
-            raise self._one_line()
+            raise one_line_error(file, certain=False)
 
     def _find(self) -> tuple[Numbering, Grid]:
         options = self.file.options
@@ -64,7 +69,7 @@ class Survey:
             return self._gridded(search.given())
         pair = search.best()
         if pair is None or not (pair.on_map or pair.declared):
-            self._refuse_shots(pair)
+            check_not_shots(self.file, self.headers, pair)
         if pair is None or not (pair.on_map or pair.gathers or (pair.declared and not pair.shared)):
             lattice = self._lattice(search.coordinates)
             if lattice is not None:
@@ -72,7 +77,7 @@ class Survey:
         if pair is None or (
             pair.shared > 0.5 and not (pair.declared or pair.on_map or pair.gathers)
         ):
-            raise self._no_grid()
+            raise no_grid_error(self.file, self.headers, self.coordinates)
         try:
             found = self._gridded(pair.fields)
         except SparseGridError:  # a damaged header that the sample missed
@@ -106,7 +111,7 @@ class Survey:
             )
         # What the sample already shows to be wrong is refused without reading the rest.
         axes = axis_of(inlines[placed]), axis_of(crosslines[placed])
-        check_fill(self.name, numbering, *axes, self.file.trace_count)
+        check_fill(self.file, numbering, *axes)
         if not self.file.options.duplicates:
             live = placed & ~fields.flagged_dead(self.headers, self.file.order)
             bins, traces = (inlines * 2**32 + crosslines)[live], self.traces[live]
@@ -114,8 +119,12 @@ class Survey:
             if (again := traces != traces[first[which]]).any():
                 firsts = traces[first[which]][again]
                 raise shared_bins_error(self.file, numbering, firsts, traces[again])
-        grid = regular_grid(self.file.trace_count, self.traces, inlines, crosslines)
-        return numbering, grid or indexed_grid(self.file, numbering, self.progress)
+        file, numbers, grid = self.file, np.array([inlines, crosslines]), None
+        if not (file.options.duplicates or file.options.read_all_headers):
+            grid = box_grid(file.trace_count, self.traces, numbers) or outlined_grid(
+                file, numbering, self.traces, numbers, self.progress
+            )
+        return numbering, grid or indexed_grid(file, numbering, self.progress)
 
     def _lattice(self, candidates: list[Coordinates]) -> Numbering | None:
         for coordinates in candidates:
@@ -132,74 +141,3 @@ class Survey:
             f"The coordinates in {self.name} are missing, or do not lie on an even grid. Give their"
             " bytes with --x-byte and --y-byte, or use line numbers."
         )
-
-    def _refuse_shots(self, pair: Pair | None) -> None:
-        """Shot and channel make a perfect grid, but not one on the map."""
-        source, receiver = (
-            np.stack([self._values(x), self._values(y)], axis=1)
-            for x, y in ((fields.SOURCE_X, fields.SOURCE_Y), (fields.RECEIVER_X, fields.RECEIVER_Y))
-        )
-        if len(source) < 2:
-            return
-        stays, moves = ~np.diff(source, axis=0).any(axis=1), np.diff(receiver, axis=0).any(axis=1)
-        spread = np.ptp(receiver - source, axis=0).any() and source.any() and moves.any()
-        repeats = len(np.unique(source, axis=0)) <= len(source) / 2
-        if spread and ((stays & moves).mean() > 0.5 or repeats):
-            raise prestack_error(self.file, "many receivers for each source")
-        by_shot = pair and (pair.fields.inline.byte, pair.fields.crossline.byte) == (9, 13)
-        if by_shot and not self.coordinates and np.ptp(self._values(fields.OFFSET)):
-            raise AmbiguousFileError(
-                f"{self.name} seems to hold prestack shot gathers: it has record and channel numbers"
-                " and varying offsets. If it is a stack, give --inline-byte 9 --crossline-byte 13."
-            )
-
-    def _no_grid(self) -> DefootprintError:
-        if self.file.trace_count == 1:
-            return DefootprintError(
-                f"{self.name} holds a single trace, which is too small to be a 3D volume."
-            )
-        offsets = self._values(fields.OFFSET)
-        for byte in (193, 21, 189):
-            same = np.diff(values := self._values(Field(byte))) == 0
-            if np.ptp(values) and (same & (np.diff(offsets) != 0)).mean() > 0.4:
-                return prestack_error(self.file, "several traces in a bin, at different offsets")
-        if any(is_one_line(c.read(self.headers)) for c in self.coordinates):
-            return self._one_line()
-        record, channel = self._values(Field(9)), self._values(Field(13))
-        for place in USUAL_BYTES[:-1]:
-            lines = sorted((self._values(Field(byte)) for byte in place), key=np.ptp)
-            numbered = lines[0].any() or place == STANDARD
-            if numbered and not np.ptp(lines[0]) and len(np.unique(lines[1])) == len(lines[1]):
-                return self._one_line(AmbiguousFileError)
-        if np.ptp(channel) and (np.diff(record) == 0).mean() > 0.5 and record.any():
-            what = "only record and channel numbers, as prestack shot gathers have"
-        else:
-            what = "no inline and crossline numbers, or coordinates, that form a grid"
-        return AmbiguousFileError(
-            f"{self.name} has {what}. Unless it is a 2D line or gathers, give --inline-byte and"
-            f" --crossline-byte, or --traces-per-line{self._line_length()}."
-        )
-
-    def _line_length(self) -> str:
-        """A suggestion, if some field changes at even intervals."""
-        headers = self.file.headers(np.arange(min(self.file.trace_count, 20_000)))
-        for byte in (189, 9, 5, 221, 17, 1):
-            changes = np.diff(Field(byte).read(headers, self.file.order))
-            for marks in (changes != 0, changes < 0):
-                lengths = set(np.diff(np.flatnonzero(marks), prepend=-1).tolist())
-                if (
-                    len(lengths) == 1
-                    and (n := lengths.pop()) > 1
-                    and self.file.trace_count % n == 0
-                ):
-                    return f" (probably {n})"
-        return ""
-
-    def _one_line(self, kind: type[DefootprintError] = DefootprintError) -> DefootprintError:
-        remedy = "Choose a 3D volume"
-        if kind is AmbiguousFileError:
-            remedy = "If its numbering is wrong, give --traces-per-line"
-        return kind(f"{self.name} is a single 2D line, and footprint needs a 3D volume. {remedy}.")
-
-    def _values(self, field: Field) -> Indices:
-        return field.read(self.headers, self.file.order)

@@ -1,6 +1,7 @@
 """A stacked 3D SEG-Y file as a volume."""
 
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +16,21 @@ from . import fields
 from .cards import depth_unit
 from .coordinates import Coordinates, fit_placement
 from .file import Indices, SegyFile
-from .grid import NO_NUMBER, Grid, index_on, indexed_grid
+from .grid import NO_NUMBER, Grid, index_on
+from .indexing import indexed_grid
 from .lines import LineFields
+from .refusals import SparseGridError
 from .samples import Bytes
 from .survey import Survey
 
 _REINDEXING = threading.Lock()
 _TIME_SCALARS = (1, 10, 100, 1000, 10000)
 _DEPTH_TRACE_CODE = 25
+_BINS = 2**18  # looked up at a time, so that a time slice takes little more than its own memory
 
 
 class SegyVolume(Volume):
-    """Opening reads a sample of the trace headers, and all only if the file is not a full box."""
+    """Opening reads a sample of the trace headers, and all only if the traces are in no order."""
 
     path: Path
 
@@ -51,24 +55,15 @@ class SegyVolume(Volume):
         self._describe_traces(survey)
 
     def read(self, inlines: slice = ALL, crosslines: slice = ALL, samples: slice = ALL) -> Array:
-        grid, file = self.grid, self.file
-        table = grid.traces(inlines, crosslines)
-        traces = table.ravel()
-        block = np.empty((table.size, len(range(file.sample_count)[samples])), np.float32)
-        bins = np.flatnonzero(traces >= 0)
-        block[traces < 0] = 0
-        for where, rows in file.batches(traces[bins]):
-            places = bins[where]
-            if not self.confirm(grid, rows, traces[places]):
-                return self.read(inlines, crosslines, samples)
-            stored = file.stored(rows)[:, samples]
-            if (np.diff(places) == 1).all():
-                file.format.decode(stored, block[places[0] : places[-1] + 1])
-            else:
-                block[places] = file.format.decode(stored)
-            if self._obeys_flags:
-                block[places[fields.flagged_dead(rows, file.order)]] = 0
-        return block.reshape(*table.shape, block.shape[1])
+        where = zip(self.shape, (inlines, crosslines, samples), strict=True)
+        rows, columns, times = (np.arange(count)[part] for count, part in where)
+        block = np.empty((len(rows), len(columns), len(times)), np.float32)
+        length = max(1, _BINS // max(1, len(columns)))
+        for start in range(0, len(rows) if block.size else 0, length):
+            part = slice(start, start + length)
+            while not self._fill(block[part].reshape(-1, len(times)), rows[part], columns, samples):
+                pass  # once at most: the grid has been put right
+        return block
 
     @property
     def fingerprint(self) -> str:
@@ -90,26 +85,47 @@ class SegyVolume(Volume):
             values |= {"x_byte": self.coordinates.x.byte, "y_byte": self.coordinates.y.byte}
         return values
 
-    def confirm(self, grid: Grid, headers: Bytes, traces: Indices) -> bool:
-        """Whether these traces are where `grid` has them. If not, `self.grid` is put right."""
-        if grid.table is not None:
+    def confirm(self, grid: Grid, headers: Bytes, traces: Indices, i: Indices, j: Indices) -> bool:
+        """Whether these traces belong in bins (i, j). If not, `self.grid` is put right."""
+        if not grid.is_assumed:
             return True
         inlines, crosslines = self.numbering.numbers(headers, traces)
-        expected = grid.numbers(traces)
-        if (inlines == expected[0]).all() and (crosslines == expected[1]).all():
+        wrong = inlines != grid.inlines.start + grid.inlines.step * i
+        wrong |= crosslines != grid.crosslines.start + grid.crosslines.step * j
+        if not wrong.any():
             return True
         with _REINDEXING:
             if self.grid is grid:
-                found = indexed_grid(self.file, self.numbering, Progress())
-                if (found.inlines, found.crosslines) != (grid.inlines, grid.crosslines):
-                    wrong = traces[(inlines != expected[0]) | (crosslines != expected[1])][0]
+                found = None
+                with suppress(SparseGridError):
+                    found = indexed_grid(self.file, self.numbering, Progress())
+                if found is None or not grid.covers(found):
                     raise AmbiguousFileError(
-                        f"Trace {wrong + 1:,} of {self.path.name} lies outside the grid of the"
-                        " others, so its header may be damaged. Give --traces-per-line"
-                        f" {max(map(abs, grid.strides))} to place the traces by their order."
+                        f"Trace {traces[wrong][0] + 1:,} of {self.path.name} lies outside the grid"
+                        " that a sample of the headers gave. Open it with --read-all-headers."
                     )
                 self.grid = found
         return False
+
+    def _fill(self, bins: Array, rows: Indices, columns: Indices, samples: slice) -> bool:
+        """Read into `bins`, which is (bin, time). False if the grid proved to be wrong."""
+        grid, file = self.grid, self.file
+        traces = grid.traces(rows, columns).ravel()
+        held = np.flatnonzero(traces >= 0)
+        bins[traces < 0] = 0
+        for where, raw in file.batches(traces[held]):
+            places = held[where]
+            i, j = np.divmod(places, len(columns))
+            if not self.confirm(grid, raw, traces[places], rows[i], columns[j]):
+                return False
+            stored = file.stored(raw)[:, samples]
+            if (np.diff(places) == 1).all():
+                file.format.decode(stored, bins[places[0] : places[-1] + 1])
+            else:
+                bins[places] = file.format.decode(stored)
+            if self._obeys_flags:
+                bins[places[fields.flagged_dead(raw, file.order)]] = 0
+        return True
 
     def _note(self, sentence: str) -> None:
         self.notes = (*self.notes, sentence)

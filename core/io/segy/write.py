@@ -6,7 +6,7 @@ import numpy as np
 
 from ...compute.progress import Progress
 from ...compute.resources import Resources
-from ...volume import ALL, Array, Volume
+from ...volume import Array, Volume
 from ..runs import for_each_run, write_at
 from . import cards, fields
 from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE
@@ -90,20 +90,22 @@ class _Copy:
 
     def _write_run(self, inlines: range, block: Array) -> np.ndarray:
         grid = self.grid
-        table = grid.traces(slice(inlines.start, inlines.stop), ALL).ravel()
+        table = grid.traces(np.array(inlines), np.arange(block.shape[1])).ravel()
         bins = np.flatnonzero(table >= 0)
         spare = grid.spare[(grid.spare[:, 1] >= inlines.start) & (grid.spare[:, 1] < inlines.stop)]
         traces = np.concatenate([table[bins], spare[:, 0]])
         bins = np.concatenate([bins, (spare[:, 1] - inlines.start) * block.shape[1] + spare[:, 2]])
-        return self._write_traces(traces, bins, block)
+        return self._write_traces(traces, bins, block, inlines.start)
 
-    def _write_traces(self, traces: Indices, bins: Indices, block: Array) -> np.ndarray:
+    def _write_traces(
+        self, traces: Indices, bins: Indices, block: Array, first_inline: int = 0
+    ) -> np.ndarray:
         """Write each trace with the samples of its bin of `block`; returns `_encode`'s energies."""
         energies = np.zeros(3)
         i, j = np.divmod(bins, block.shape[1])
         with self.path.open("r+b", buffering=0) as file:
             for where, rows in self.source.batches(traces):
-                self.like.confirm(self.grid, rows, traces[where])
+                self.like.confirm(self.grid, rows, traces[where], first_inline + i[where], j[where])
                 rows = self._encode(rows, block, i[where], j[where], energies)
                 for first, part in spans(traces[where], rows):
                     write_at(file, self.layout.start + first * self.trace_size, part)
