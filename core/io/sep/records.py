@@ -57,7 +57,8 @@ class Records:
         written = history.values.get("in", "")
         if written in ("", "stdin") and history.end is not None:
             return (history.path,), history.end
-        names = [written] if history.find(written) else written.strip(";").split(";")
+        alone = written == f"./{history.path.name}@"  # a file's own name may hold a semicolon
+        names = [written] if alone else written.strip(";").split(";")
         files = []
         for name in names:
             if not (path := history.find(name, "@" if len(names) == 1 else "")):
