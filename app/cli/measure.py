@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...core.io.options import ImportOptions
 from ...core.qc.settings import MeasureSettings
 from .common import (
     Overwrite,
     SessionFile,
     flags_of,
+    import_flags,
     load_session,
     note,
     progress_bar,
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from ...core.qc.results import Measurement
 
 
+@import_flags
 @resource_flags
-@flags_of(ImportOptions, "import_options")
 @flags_of(MeasureSettings, "known")
 def measure(
     files: Annotated[
@@ -43,7 +43,7 @@ def measure(
     session_file: SessionFile = None,
     overwrite: Overwrite = False,
     known: dict[str, Any],
-    import_options: dict[str, Any],
+    options: dict[str, Any],
     resources: dict[str, Any],
 ) -> None:
     """Measure footprint against time, and compare results."""
@@ -52,9 +52,9 @@ def measure(
 
     session = load_session(session_file)
     settings, limits = session.measure.updated(known), session.resources.updated(resources)
-    options = session.seismic_options.updated(import_options)
+    reading = session.seismic_options.updated(options)
     with progress_bar() as progress:
-        volumes = qc.named([read_volume(path, options, progress=progress) for path in files])
+        volumes = qc.named([read_volume(path, reading, progress=progress) for path in files])
         if report is None:
             measurement = qc.measure(volumes, settings, resources=limits, progress=progress)
         else:

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from ...core.io.options import ImportOptions
 from ...core.qc.settings import SvdSettings
 from .common import (
     Overwrite,
     SessionFile,
     flags_of,
+    import_flags,
     load_session,
     progress_bar,
     resource_flags,
@@ -18,8 +18,8 @@ from .common import (
 )
 
 
+@import_flags
 @resource_flags
-@flags_of(ImportOptions, "import_options")
 @flags_of(SvdSettings, "chosen")
 def svd_filter(
     source: Annotated[Path, typer.Argument(metavar="IN", help="The volume to filter.")],
@@ -31,7 +31,7 @@ def svd_filter(
     session_file: SessionFile = None,
     overwrite: Overwrite = False,
     chosen: dict[str, Any],
-    import_options: dict[str, Any],
+    options: dict[str, Any],
     resources: dict[str, Any],
 ) -> None:
     """Smooth each slice with Margrave's SVD and wavenumber filter."""
@@ -40,10 +40,10 @@ def svd_filter(
 
     session = load_session(session_file)
     settings, limits = session.svd.updated(chosen), session.resources.updated(resources)
-    options = session.seismic_options.updated(import_options)
+    reading = session.seismic_options.updated(options)
     with progress_bar() as progress:
         write_filtered(
-            read_volume(source, options, progress=progress),
+            read_volume(source, reading, progress=progress),
             target,
             settings,
             noise=noise,

@@ -4,7 +4,8 @@ No text of the user's goes into a picture, where Matplotlib would read it as a f
 """
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,8 +22,8 @@ from .spectra import trace_spectrum
 from .verdicts import labels, time_label
 
 _WIDTH, _DPI = 11.0, 135  # inches, and pixels in each
-_COLOURS = {"Before": "#d1602b", "After": "#1668a8", "Removed": "#6b7480"}
-_INK, _RULE = "#39424e", "#dfe3e8"
+_COLOURS = ("#d1602b", "#1668a8", "#1b8a5a", "#8e44ad", "#c2185b", "#6b7480")
+_INK, _GREY, _RULE = "#39424e", "#6b7480", "#dfe3e8"
 _SPECTRUM_RANGE = 60  # dB
 
 
@@ -71,36 +72,36 @@ def spectra(magnitudes: Mapping[str, Array]) -> Figure:
     return figure
 
 
-def strengths(measurement: Measurement) -> Figure:
-    """Each kind of footprint against time, before and after, and how much was removed."""
-    names, times = labels(measurement), measurement.geometry.times
-    figure, panels = _row(len(names) + 1, 3.9, shared=False)
+def strengths(measurement: Measurement, titles: Sequence[str]) -> Figure:
+    """Each kind of footprint against time, and how far each volume is from the first."""
+    names, times, volumes = labels(measurement), measurement.geometry.times, measurement.volumes
+    figure, panels = _row(len(names) + (len(volumes) > 1), 3.9, shared=False)
     for number, (panel, name) in enumerate(zip(panels, names, strict=False)):
-        own = {volume.name: volume.strengths[number] for volume in measurement.volumes}
-        for title, strength in own.items():
-            panel.plot(strength.curve, times.values, color=_COLOURS[title], label=title)
-        panel.axvspan(0, strength.levels[0], color=_RULE, alpha=0.6, linewidth=0)
-        panel.set_xlim(0, max(panel.get_xlim()[1], strength.levels[1]))
-        _curves(panel, name, f"Strength ({strength.unit})")
-    change = measurement.volumes[-1].change
-    assert change is not None
-    panels[-1].plot(change.curve, times.values, color=_COLOURS["Removed"])
-    panels[-1].set_xlim(0, max(panels[-1].get_xlim()[1], 1))
-    _curves(panels[-1], "Removed", "rms (% of the input)")
+        for volume, title, colour in zip(volumes, titles, cycle(_COLOURS)):
+            panel.plot(volume.strengths[number].curve, times.values, color=colour, label=title)
+        first = volumes[0].strengths[number]
+        panel.axvspan(0, first.levels[0], color=_RULE, alpha=0.6, linewidth=0)
+        panel.set_xlim(0, max(panel.get_xlim()[1], first.levels[1]))
+        _curves(panel, name, f"Strength ({first.unit})")
+    if len(volumes) > 1:
+        for volume, colour in zip(volumes, cycle(_COLOURS)):
+            if volume.change is not None:
+                panels[-1].plot(volume.change.curve, times.values, color=colour)
+        panels[-1].set_xlim(0, max(panels[-1].get_xlim()[1], 1))
+        _curves(panels[-1], "Difference", f"rms (% of {titles[0]})")
     for panel in panels:
         panel.set_ylim(_edges(times)[::-1])
     panels[0].set_ylabel(time_label(measurement.geometry), color=_INK)
-    panels[0].legend(frameon=False, labelcolor=_INK)
+    figure.legend(handles=panels[0].lines, loc="outside right upper", frameon=False)
     return figure
 
 
-def correlations(measurement: Measurement) -> Figure:
-    """The grid correlation of each set of lines, before and after."""
+def correlations(measurement: Measurement, titles: Sequence[str]) -> Figure:
+    """The grid correlation of each volume with each set of lines."""
     figure, panels = _row(len(measurement.lines), 2.9, shared=False)
     for number, (panel, lines) in enumerate(zip(panels, measurement.lines, strict=True)):
-        for volume in measurement.volumes:
-            curve = volume.correlation(number)
-            panel.plot(LAGS * lines.bins, curve, color=_COLOURS[volume.name], label=volume.name)
+        for volume, title, colour in zip(measurement.volumes, titles, cycle(_COLOURS)):
+            panel.plot(LAGS * lines.bins, volume.correlation(number), color=colour, label=title)
         panel.set_xlim(-lines.bins, lines.bins)
         _curves(panel, labels(measurement)[number], "Lag (bins)")
     panels[0].set_ylabel("Correlation", color=_INK)
@@ -113,9 +114,13 @@ def frequencies(traces: Mapping[str, Array], grid: Geometry) -> Figure:
     figure, (panel,) = _row(1, 2.9, shared=False)
     curves = {name: trace_spectrum(values, grid.times.step) for name, values in traces.items()}
     top = next(iter(curves.values()))[1].max() or 1.0
-    for (name, (frequency, magnitude)), width in zip(curves.items(), (3, 1.3, 1.5), strict=True):
+    # The first curve is wide, since the second should lie on top of it.
+    styles = (_COLOURS[0], 3), (_COLOURS[1], 1.3), (_GREY, 1.5)
+    for (name, (frequency, magnitude)), (colour, width) in zip(
+        curves.items(), styles, strict=False
+    ):
         decibels = 20 * np.log10(magnitude / top + 1e-9)
-        panel.plot(frequency, decibels, color=_COLOURS[name], label=name, linewidth=width)
+        panel.plot(frequency, decibels, color=colour, label=name, linewidth=width)
     panel.set(xlim=(0, frequency[-1]), ylim=(-_SPECTRUM_RANGE, 3))
     unit = "Hz" if grid.time_unit == "ms" else f"cycles per 1000 {grid.time_unit}"
     _curves(panel, "", f"Frequency ({unit})")

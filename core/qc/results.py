@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..geometry import Geometry
 from .grid import LAGS, Curve, Lines
@@ -97,6 +98,12 @@ class Measurement:
     lines: tuple[Lines, ...]
     stripe_azimuth: float
     volumes: tuple[VolumeMeasures, ...]
+    live_slices: NDArray[np.intp]  # of the first volume
+
+    @property
+    def showcase(self) -> int:
+        """The live slice on which the first volume's footprint shows best."""
+        return int(self.live_slices[np.abs(self.live_slices - self.volumes[0].worst).argmin()])
 
     def as_json(self) -> dict[str, Any]:
         """Plain lists and dictionaries, with None in place of NaN."""

@@ -8,9 +8,23 @@ import numpy as np
 from ..compute.progress import Progress
 from ..compute.store import Store
 from ..compute.workspace import Workspace
-from ..volume import Array, Difference, Volume
+from ..volume import ALL, Array, Difference, Volume
 
 _READ_AT_ONCE = 2**23  # bytes
+
+
+class Scaled(Volume):
+    """A volume multiplied by a constant as it is read."""
+
+    def __init__(self, volume: Volume, factor: float) -> None:
+        self.volume, self.factor, self.geometry = volume, np.float32(factor), volume.geometry
+
+    def read(self, inlines: slice = ALL, crosslines: slice = ALL, samples: slice = ALL) -> Array:
+        return self.volume.read(inlines, crosslines, samples) * self.factor
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.volume.fingerprint}*{self.factor}"
 
 
 def is_sliced(volume: Volume) -> bool:

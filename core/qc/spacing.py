@@ -5,8 +5,8 @@ lines are the one or two wavenumbers whose whole multiples and sums explain the 
 """
 
 import math
-from collections.abc import Callable, Sequence
-from itertools import combinations, permutations
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,9 +24,10 @@ LONE = "acquisition"
 _COST_OF_A_SET = math.log(48 / LOWEST)
 _COST_IF_SQUARE = math.log(12 / LOWEST)  # of a second set: chance seldom makes a right angle
 _COST_IF_UNSEEN = 3.0  # of a fundamental that shows only in its harmonics
+_COST_IF_CROSSED = 0.4  # of one that shows only in its sum and difference with the other
 _BONUS_IF_SEEN = 0.1  # of a fundamental's own evidence
 _HIGHEST_ORDER = 5
-_TRIED, _SUBDIVIDED = 14, 5  # peaks
+_TRIED, _TAKEN_APART = 14, 5  # peaks
 _LEAST_CROSSING, _SAME_DIRECTION, _SQUARE = 25, 6, 88  # degrees
 _SAME_SPACING = 0.06
 
@@ -74,13 +75,7 @@ def fundamentals(peaks: Sequence[Peak], geometry: Geometry) -> list[Point]:
     cells = np.array(geometry.shape[:2])
     places = np.array([peak.k * cells for peak in peaks])
     evidence = np.log([peak.height / LOWEST for peak in peaks])
-    tried = [
-        (place, _BONUS_IF_SEEN * weight)
-        for place, weight in zip(places[:_TRIED], evidence, strict=False)
-    ]
-    for place in places[:_SUBDIVIDED]:
-        parts = [place / part for part in (2, 3) if np.hypot(*place) > 3 * part]
-        tried += [(part, -_COST_IF_UNSEEN) for part in parts]
+    tried = list(_candidates(places, evidence, geometry))
     best, chosen = 0.0, np.empty((0, 2))
     for choice in [*combinations(tried, 1), *combinations(tried, 2)]:
         basis = np.array([place for place, _ in choice])
@@ -99,20 +94,22 @@ def fundamentals(peaks: Sequence[Peak], geometry: Geometry) -> list[Point]:
             weights = evidence[explained, None]
             fitted = np.linalg.lstsq(orders[explained] * weights, places[explained] * weights)
             best, chosen = score, fitted[0]
-    return [(float(kx), float(ky)) for kx, ky in _squared(chosen, places, geometry) / cells]
+    return [(float(kx), float(ky)) for kx, ky in chosen / cells]
 
 
-def _squared(basis: NDArray, places: NDArray, geometry: Geometry) -> NDArray:
-    """Lines at right angles in place of a diagonal of their lattice, if both diagonals show."""
-    if len(basis) < 2 or _angle(basis, geometry) > _SQUARE:
-        return basis
-    for kept, diagonal in permutations(basis, 2):
-        for side in (diagonal + kept, diagonal - kept):
-            square = np.array([kept, side])
-            orders, explained = _explain(square, places)
-            if _angle(square, geometry) > _SQUARE and {-1, 1} <= set(orders[explained].prod(1)):
-                return square
-    return basis
+def _candidates(
+    places: NDArray, evidence: NDArray, geometry: Geometry
+) -> Iterator[tuple[NDArray, float]]:
+    """What may be a fundamental, in cells of the spectrum, and what speaks for or against it."""
+    yield from zip(places[:_TRIED], _BONUS_IF_SEEN * evidence, strict=False)
+    for place, part in product(places[:_TAKEN_APART], (2, 3)):
+        if np.hypot(*place) > 3 * part:
+            yield place / part, -_COST_IF_UNSEEN
+    # Close lines may show only where they cross the others: on both diagonals of a rectangle.
+    for first, second in combinations(places[:_TAKEN_APART], 2):
+        sides = np.array([first + second, first - second]) / 2
+        if _angle(sides, geometry) > _SQUARE:
+            yield from ((side, -_COST_IF_CROSSED) for side in sides if np.hypot(*side) > 3)
 
 
 def _angle(basis: NDArray, geometry: Geometry) -> float:
