@@ -235,7 +235,9 @@ class Workflow:
                     self.attribute, self.horizon, self.workspace, progress
                 )
         elif self.attribute is not None:
-            stores["attribute"] = self.workspace.load(self.attribute, progress)
+            stores["attribute"] = self.workspace.load(
+                self.attribute, progress, "Reading the attribute"
+            )
         return stores
 
 

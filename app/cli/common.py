@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -120,7 +121,22 @@ def _printable(text: str, encoding: str | None) -> str:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A `Progress` that draws a bar on a terminal, and prints each new stage to a log."""
+    """A `Progress` that draws a bar on a terminal, and prints each new stage to a log.
+
+    Meanwhile a request to terminate, as from a batch queue, stops the job as tidily as Ctrl-C.
+    """
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with _shown_progress() as progress:
+            yield progress
+    except KeyboardInterrupt:  # Typer would end the program without a word
+        raise CancelledError from None
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+@contextmanager
+def _shown_progress() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         announce = functools.lru_cache(1)(lambda label: note(f"{label}..."))
         yield Progress(lambda label, _: announce(label), note)

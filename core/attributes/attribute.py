@@ -81,6 +81,11 @@ class AttributeVolume(Volume):
         return f"{self.attribute.title} of {self.seismic.fingerprint}"
 
 
+def inner_part(block: Array, margin: tuple[int, int, int]) -> Array:
+    """Room for a value at each sample that has `margin` samples on every side."""
+    return np.empty(np.subtract(block.shape, np.multiply(margin, 2)), np.float32)
+
+
 def window_sum(values: Array) -> Array:
     """Sums over `HEIGHT` samples, for the samples whose whole window is there."""
     count = len(values) - HEIGHT + 1

@@ -10,13 +10,13 @@ import numpy as np
 from ..compute.jit import kernel
 from ..compute.liveness import live
 from ..volume import Array
-from .attribute import HEIGHT, Attribute, ratio, window_sum
+from .attribute import HEIGHT, Attribute, inner_part, ratio, window_sum
 
 _HALF = HEIGHT // 2
 _MARGIN = (_HALF, 1, 1)
 
 
-def energy_ratio(block: Array) -> Array:
+def energy_ratio_reference(block: Array) -> Array:
     """The share of the window's energy that one waveform, scaled for each trace, accounts for.
 
     The waveform is the sum of the traces: one power iteration towards their principal component.
@@ -27,6 +27,58 @@ def energy_ratio(block: Array) -> Array:
     total = window_sum(np.asarray(sum(trace * trace for trace in traces)))
     explained = ratio(np.asarray(coherent), window_sum(pilot * pilot))
     return (1 - np.clip(ratio(total - explained, total), 0, 1)) * _alive(block)
+
+
+def energy_ratio(block: Array) -> Array:
+    """`energy_ratio_reference`, compiled."""
+    similarity = inner_part(block, _MARGIN)
+    width = similarity.shape[2]
+    products, traces = np.empty((10, HEIGHT, width), np.float32), np.empty((12, width), np.float32)
+    _energy_ratio(block, block.view(np.uint32), traces, products, similarity)
+    return similarity
+
+
+@kernel
+def _energy_ratio(
+    block: Array, bits: Array, traces: Array, products: Array, similarity: Array
+) -> None:
+    """`products` holds the last `HEIGHT` rows of each trace times the pilot, and of the energy."""
+    zero, one, tiny = np.float32(0), np.float32(1), np.float32(1e-30)
+    width, pilot, coherent, strength = similarity.shape[2], traces[9], traces[10], traces[11]
+    for x in range(similarity.shape[1]):
+        for t in range(block.shape[0]):
+            slot = t % HEIGHT
+            for y in range(width):
+                pilot[y] = coherent[y] = strength[y] = products[9, slot, y] = zero
+            for k in range(9):
+                i, j = x + k // 3, np.uint64(k % 3)
+                for y in range(width):
+                    at = np.uint64(y) + j
+                    centre, other = block[t, x + 1, y + 1], block[t, i, at]
+                    both = (bits[t, i, at] != 0) & (bits[t, x + 1, y + 1] != 0)
+                    traces[k, y] = other if both else centre
+                for y in range(width):
+                    pilot[y] += traces[k, y]
+                    products[9, slot, y] += traces[k, y] * traces[k, y]
+            for k in range(9):
+                for y in range(width):
+                    products[k, slot, y] = pilot[y] * traces[k, y]
+            if t < HEIGHT - 1:
+                continue
+            for k in range(9):
+                for y in range(width):
+                    fit = zero
+                    for row in range(HEIGHT):
+                        fit += products[k, row, y]
+                    coherent[y] += fit * fit
+                    strength[y] += fit
+            for y in range(width):
+                total = zero
+                for row in range(HEIGHT):
+                    total += products[9, row, y]
+                left = (total - coherent[y] / (abs(strength[y]) + tiny)) / (total + tiny)
+                alive = one if bits[t - _HALF, x + 1, y + 1] else zero
+                similarity[t - 2 * _HALF, x, y] = alive * (one - min(max(left, zero), one))
 
 
 def sobel_reference(block: Array) -> Array:
@@ -42,9 +94,8 @@ def sobel_reference(block: Array) -> Array:
 
 def sobel(block: Array) -> Array:
     """`sobel_reference`, compiled."""
-    shape = [count - 2 * margin for count, margin in zip(block.shape, _MARGIN, strict=True)]
-    similarity = np.empty(shape, np.float32)
-    sums = np.empty((2, HEIGHT, shape[2]), np.float32)
+    similarity = inner_part(block, _MARGIN)
+    sums = np.empty((2, HEIGHT, similarity.shape[2]), np.float32)
     _sobel(block, block.view(np.uint32), sums[0], sums[1], similarity)
     return similarity
 

@@ -65,7 +65,7 @@ class Cluster:
         """Refuse the job unless every worker sees these files and folders."""
         for path in paths:
             with self.errors():
-                seen = self._client.run(os.path.exists, str(path.absolute()))
+                seen = self._client.run(os.path.exists, str(path.absolute()), on_error="ignore")
             if blind := [worker for worker, exists in seen.items() if not exists]:
                 raise ClusterError(
                     f"The worker at {blind[0]} cannot see {path}. Put the inputs and the scratch"

@@ -1,4 +1,6 @@
-"""An attribute that the user brings has to lie on the seismic's grid."""
+"""An attribute that the user brings: whether it lies on the seismic's grid, and what kind it is."""
+
+import numpy as np
 
 from ..errors import DefootprintError
 from ..geometry import Axis, Geometry
@@ -23,6 +25,19 @@ def check_attribute(seismic: Volume, attribute: Volume) -> None:
                 f"{'' if _is_bare(seismic) else _span(a)}. Export it on the same grid, or use a"
                 " built-in attribute."
             )
+
+
+def looks_like_similarity(attribute: Volume) -> bool:
+    """Whether its values lie from 0 to 1, mostly in the upper half, and are not all 0 or 1."""
+    count = attribute.shape[2]
+    total, samples, graded = 0.0, 0, False
+    for index in range(count // 16, count, max(1, count // 8)):
+        values = attribute.time_slice(index)
+        if values.min() < -0.2 or values.max() > 1.2:  # flattening overshoots a little
+            return False
+        total, samples = total + float(values.sum()), samples + np.count_nonzero(values)
+        graded = graded or bool((values % 1).any())
+    return graded and total > samples / 2
 
 
 def _axes(geometry: Geometry) -> tuple[Axis, Axis, Axis]:

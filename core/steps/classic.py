@@ -15,13 +15,15 @@ from ..geometry import Geometry
 from ..method import Job, Method, Outcome, Picture
 from ..parameters import STEPS, Parameters
 from ..volume import Array
-from .enhance import looks_like_similarity, median_of_computed, median_of_given
+from .attribute_file import looks_like_similarity
+from .enhance import median_of_computed, median_of_given
 from .findings import patterns, percent
 from .frame import Spectrum, whole
 from .seismic_spectrum import cut_in_cycles, low_passed, signal_radius
-from .slices import Slice, Slices
+from .slices import Scaling, Slice, Slices
 
 _WORKING_SLICES = 24  # that one slice takes on its way through steps 2 to 6
+_NEGLIGIBLE = 1e-4  # of the energy
 _SAMPLED = 8  # slices from which k_signal and the strongest patterns are taken
 
 
@@ -75,13 +77,14 @@ class _Step:
             work = partial(median_of_computed, job.seismic, attribute, job.level)
         else:
             title, similarity, halo = "Attribute file", looks_like_similarity(job.attribute), 0
-            work = partial(median_of_given, job.seismic, job.attribute)
+            work = partial(median_of_given, job.seismic, job.attribute, similarity)
         median = self.build(partial(work, chosen.median_height), axis=INLINES, copies=3, halo=halo)
         scale = (-1.0 if similarity else 1.0) if chosen.scale is None else chosen.scale
         bias = float(similarity) if chosen.bias is None else chosen.bias
         height = chosen.median_height | 1
         summary = f"{title}, median over {height} samples, scale {scale:g}, bias {bias:g}."
-        return Outcome(summary, {"median": median}, (scale, bias))
+        nulls = similarity and job.attribute is not None
+        return Outcome(summary, {"median": median}, Scaling(scale, bias, nulls))
 
     def attribute(self) -> Outcome:
         (magnitude,) = self._mean(_attribute_measures, self.job.qc_slices)
@@ -123,7 +126,7 @@ class _Step:
         self.label = "Summing up"
         filtered = self._in_range(())
         removed, seismic = self._mean(_noise_measures, _spread(filtered, 4 * _SAMPLED))
-        if not removed:
+        if removed <= _NEGLIGIBLE * seismic:
             summary = "Next to nothing was removed. A lower threshold finds fainter footprint."
             return Outcome(summary, {"noise": noise})
         (magnitude,) = self._mean(_noise_spectrum, _spread(filtered))

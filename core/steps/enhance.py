@@ -26,23 +26,16 @@ def median_of_computed(
         yield vertical_median(values, live(block[:, part]), height)
 
 
-def median_of_given(seismic: Store, attribute: Store, height: int, run: slice) -> Iterator[Array]:
-    """The vertical median of the user's attribute, for a run of inlines."""
-    amplitudes, values = seismic.block(inlines=run), attribute.block(inlines=run)
+def median_of_given(
+    seismic: Store, attribute: Store, nulls: bool, height: int, inlines: slice
+) -> Iterator[Array]:
+    """The vertical median of the user's attribute, whose runs of zeros are dead if `nulls`."""
+    amplitudes, values = seismic.block(inlines=inlines), attribute.block(inlines=inlines)
     for part in split(range(values.shape[1]), values[:, 0].nbytes):
-        yield vertical_median(values[:, part], live(amplitudes[:, part]), height)
-
-
-def looks_like_similarity(attribute: Store) -> bool:
-    """Whether its values lie from 0 to 1, mostly in the upper half."""
-    count = attribute.size[0]
-    total, samples = 0.0, 0
-    for index in range(count // 16, count, max(1, count // 8)):
-        values = attribute.block(slice(index, index + 1))
-        if values.min() < -0.2 or values.max() > 1.2:  # flattening overshoots a little
-            return False
-        total, samples = total + float(values.sum()), samples + np.count_nonzero(values)
-    return total > samples / 2
+        alive = live(amplitudes[:, part])
+        if nulls:
+            alive &= live(values[:, part])
+        yield vertical_median(values[:, part], alive, height)
 
 
 def enhanced(

@@ -12,7 +12,7 @@ _SAME_DIRECTION = np.sin(np.radians(10))
 
 
 def patterns(magnitude: Array, geometry: Geometry) -> str:
-    """The strongest peaks of a half spectrum, one a direction, as "200 m at 0° and 250 m at 90°"."""
+    """The strongest peaks of a half spectrum, one a direction: "200 m at 0° and 250 m at 90°"."""
     kx, ky = np.broadcast_arrays(*wavenumbers((len(magnitude), 2 * magnitude.shape[1] - 2)))
     radius = np.hypot(kx, ky)
     left = magnitude * (radius > 0)

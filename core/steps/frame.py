@@ -19,6 +19,7 @@ Spectrum = NDArray[np.complex64]
 Live = NDArray[np.bool_]
 
 FADE = 10  # traces
+_THREE = np.arange(3)[:, None]
 
 
 class Frame:
@@ -31,10 +32,6 @@ class Frame:
         self._inside = np.s_[: alive.shape[0], : alive.shape[1]]
         self._shares: dict[tuple[int, int], Array] = {}
 
-    def refitted(self, alive: Live) -> "Frame":
-        """The frame for another slice: this one, if the same samples are live."""
-        return self if np.array_equal(alive, self.alive) else Frame(alive)
-
     def muted(self, values: Array) -> Array:
         """`values`, changed in place to be zero where dead."""
         if self.count < values.size:
@@ -43,10 +40,10 @@ class Frame:
 
     def mean(self, values: Array) -> float:
         """Of the live samples of a slice that is zero where dead."""
-        return float(values.sum(1).sum(dtype=np.float64)) / max(self.count, 1)
+        return float(np.einsum("ij->i", values).sum(dtype=np.float64)) / max(self.count, 1)
 
     def running_mean(self, values: Array, mx: int, my: int) -> Array:
-        """Over the live samples among (2·mx + 1) × (2·my + 1) of a slice that is zero where dead."""
+        """Over the live among (2·mx + 1) × (2·my + 1) samples of a slice, zero where dead."""
         if (mx, my) not in self._shares:
             self._shares[mx, my] = self._weights / np.maximum(box_sum(self._weights, mx, my), 1)
         sums = box_sum(values, mx, my)
@@ -83,23 +80,26 @@ class Frame:
         """The dead cells at each distance from the live, their neighbours, and what share of the
         sum of those each takes. Only the neighbours in the ring before are not zero by then.
         """
-        ny = self.shape[1]
+        nx, ny = self.shape
         known = np.zeros(self.shape, bool)
         known[self._inside] = self.alive
+        grown = known
+        for axis in (0, 1):
+            grown = grown | np.roll(grown, 1, axis) | np.roll(grown, -1, axis)
+        ring, flags = np.flatnonzero(grown ^ known), known.reshape(-1)
+        rows, columns = np.arange(-1, nx + 1) % nx * ny, np.arange(-1, ny + 1) % ny
         fade = np.cos(np.linspace(0, np.pi / 2, FADE + 2)) ** 2
-        rows, columns = (np.arange(-1, count + 1) % count for count in self.shape)
         rings = []
-        for distance in range(1, FADE + 1):
-            grown = known
-            for axis in (0, 1):
-                grown = grown | np.roll(grown, 1, axis) | np.roll(grown, -1, axis)
-            ring = np.flatnonzero(grown ^ known)
+        for fall in fade[1:-1] / fade[:-2]:
             x, y = np.divmod(ring, ny)
-            around = [rows[x + i] * ny + columns[y + j] for i, j in np.ndindex(3, 3)]
-            neighbours = np.array(around[:4] + around[5:])
-            share = fade[distance] / fade[distance - 1] / known.take(neighbours).sum(0)
+            across, along = rows.take(x + _THREE), columns.take(y + _THREE)
+            neighbours = np.delete((across[:, None] + along).reshape(9, -1), 4, axis=0)
+            share = fall / flags.take(neighbours).sum(0, dtype=np.uint8)
             rings.append((ring, neighbours, share.astype(np.float32)))
-            known = grown
+            flags[ring] = True
+            reached = np.zeros_like(flags)
+            reached[neighbours] = True
+            ring = np.flatnonzero(reached > flags)
         return rings
 
 
@@ -127,11 +127,12 @@ def surrounded(half: Array, mx: int, my: int) -> Array:
     ny = 2 * (width - 1)
     rows = np.arange(-mx, nx + mx)
     wider = np.empty((nx + 2 * mx, width + 2 * my), half.dtype)
-    wider[:, my : my + width] = half[rows % nx]
-    beyond = np.r_[-my:0, width : width + my]
-    mirrored = beyond % ny >= width
-    sign = np.where(mirrored, -1, 1)
-    wider[:, beyond + my] = half[np.outer(rows, sign) % nx, beyond * sign % ny]
+    wider[mx : mx + nx, my : my + width] = half
+    outside = np.flatnonzero(rows != rows % nx)
+    wider[outside, my : my + width] = half[rows[outside] % nx]
+    same, opposite = rows % nx, -rows % nx
+    for y in (*range(-my, 0), *range(width, width + my)):
+        wider[:, y + my] = half[:, y % ny][same] if y % ny < width else half[:, -y % ny][opposite]
     return wider
 
 

@@ -42,24 +42,38 @@ def count_below_reference(wider: Array, limits: Array) -> NDArray[np.int32]:
 def _count_below(wider: Array, limits: Array, counts: NDArray[np.int32]) -> None:
     nx, ny = limits.shape
     for x in range(nx):
-        limit, count = limits[x], counts[x]
         for i in range(wider.shape[0] - nx + 1):
             for j in range(wider.shape[1] - ny + 1):
-                others = wider[x + i, j:]
-                for y in range(ny):
-                    count[y] += np.int32(others[y] < limit[y])
+                for y in range(ny):  # an unsigned index needs no test for wrapping round
+                    counts[x, y] += np.int32(wider[x + i, np.uint64(j + y)] < limits[x, y])
 
 
 def pedestals(peaks: NDArray[np.bool_], niter: int) -> Array:
     """`niter` passes of five-point smoothing over a half spectrum, with the peaks held at 1."""
-    held = surrounded(peaks.astype(np.float32), niter, niter)
-    rows, width = held.shape
-    # As one long row: what runs over a side spoils only the margin, which is cut off.
-    mask, inner = held.ravel().copy(), slice(width, -width)
+    held = surrounded(peaks, niter, niter)
+    mask = held.astype(np.float32)
+    spare = mask.copy()
+    for _ in range(niter):  # each pass spoils one more cell of the margin, which is cut off
+        _smooth(mask, held, spare)
+        mask, spare = spare, mask
+    return mask[niter : len(mask) - niter, niter : mask.shape[1] - niter]
+
+
+def pedestals_reference(peaks: NDArray[np.bool_], niter: int) -> Array:
+    mask = peaks.astype(np.float32)
     for _ in range(niter):
-        total = mask[width - 1 : -width - 1] + mask[width + 1 : -width + 1]
-        for neighbour in (mask[inner], mask[: -2 * width], mask[2 * width :]):
-            total += neighbour
-        total /= 5
-        np.maximum(total, held.ravel()[inner], out=mask[inner])
-    return mask.reshape(rows, width)[niter : rows - niter, niter : width - niter]
+        m = surrounded(mask, 1, 1)
+        mask = np.maximum(
+            (mask + m[:-2, 1:-1] + m[2:, 1:-1] + m[1:-1, :-2] + m[1:-1, 2:]) / 5, peaks
+        )
+    return mask
+
+
+@kernel
+def _smooth(mask: Array, held: NDArray[np.bool_], smoothed: Array) -> None:
+    for x in range(mask.shape[0] - 2):
+        for y in range(mask.shape[1] - 2):
+            across = mask[x, y + 1] + mask[x + 2, y + 1]
+            along = mask[x + 1, y] + mask[x + 1, y + 1] + mask[x + 1, y + 2]
+            mean = (across + along) * np.float32(0.2)
+            smoothed[x + 1, y + 1] = np.float32(1) if held[x + 1, y + 1] else mean

@@ -8,7 +8,7 @@ from .frame import Frame
 
 def noise_model(seismic: Array, mask: Array, frame: Frame) -> Array:
     """The reverse transform of a slice's masked spectrum."""
-    if not mask.any():
+    if not mask.max():
         return np.zeros(seismic.shape, np.float32)
     spectrum = frame.forward(seismic)
     spectrum *= mask

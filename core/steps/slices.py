@@ -24,6 +24,16 @@ from .subtract import fitted
 from .times import time_weights
 
 
+@dataclass(frozen=True)
+class Scaling:
+    """What step 1 settled about the attribute."""
+
+    scale: float
+    bias: float
+    #: Whether it has dead samples of its own, as a similarity from another program does at edges.
+    nulls: bool
+
+
 class Slices:
     """The slices of a job, and what neighbours among them share. For use by one thread."""
 
@@ -31,7 +41,7 @@ class Slices:
         self.job, self.parameters, self.times = job, job.parameters, job.geometry.times
         self.kx, self.ky = wavenumbers(padded_shape(job.geometry.shape))
         self.weights = time_weights(self.times, job.parameters.start_time, job.parameters.end_time)
-        self._frame: Frame | None = None
+        self._frames: dict[str, Frame] = {}
         self._listed: dict[int, Array] = {}
         self._drawn: tuple[list[MaskEdit], Array, Array] | None = None
 
@@ -46,10 +56,12 @@ class Slices:
         for index, seismic in enumerate(job.seismic.slices(indices), indices.start):
             yield Slice(self, index, seismic, {name: next(sources[name]) for name in sources})
 
-    def frame(self, seismic: Array) -> Frame:
-        alive = live(seismic)
-        self._frame = self._frame.refitted(alive) if self._frame else Frame(alive)
-        return self._frame
+    def frame(self, name: str, values: Array) -> Frame:
+        """The frame for a slice of this store: the last one's, if the same samples are live."""
+        alive, last = live(values), self._frames.get(name)
+        if last is None or not np.array_equal(alive, last.alive):
+            self._frames[name] = Frame(alive)
+        return self._frames[name]
 
     @cached_property
     def k_signal(self) -> float:
@@ -95,20 +107,32 @@ class Slice:
 
     @cached_property
     def frame(self) -> Frame:
-        return self.slices.frame(self.seismic)
+        return self.slices.frame("seismic", self.seismic)
+
+    @cached_property
+    def median(self) -> Array:
+        return self.stored_slice(1, "median")
+
+    @cached_property
+    def attribute_frame(self) -> Frame:
+        own = self.slices.job.outcomes[1].details.nulls
+        return self.slices.frame("median", self.median) if own else self.frame
 
     @cached_property
     def enhanced(self) -> Array:
-        chosen = self.slices.parameters
-        scale, bias = self.slices.job.outcomes[1].details
-        median = self.stored_slice(1, "median")
+        chosen, scaling = self.slices.parameters, self.slices.job.outcomes[1].details
         return enhanced(
-            median, self.frame, scale=scale, bias=bias, power=chosen.power, nsmooth=chosen.nsmooth
+            self.median,
+            self.attribute_frame,
+            scale=scaling.scale,
+            bias=scaling.bias,
+            power=chosen.power,
+            nsmooth=chosen.nsmooth,
         )
 
     @cached_property
     def attribute_spectrum(self) -> Spectrum:
-        return self.frame.forward(self.enhanced)
+        return self.attribute_frame.forward(self.enhanced)
 
     @cached_property
     def attribute_magnitude(self) -> Array:
@@ -142,7 +166,7 @@ class Slice:
     @cached_property
     def mask(self) -> Array:
         slices = self.slices
-        if not (slices.weights[self.index] and self.seismic.any()):
+        if not (slices.weights[self.index] and self.frame.count):
             return np.zeros_like(slices.beyond_signal)
         mask = slices.listed_mask(self.index) if slices.parameters.noise_times else self.own_mask
         return slices.edited(mask, self.index)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ..compute.jit import kernel
 from ..volume import Array
 
-_CACHED_VALUES = 6144  # of sorted windows: they fit the first-level cache
+_LANES = 128  # traces sorted together: their windows fit the first-level cache
 
 
 def box_sum(values: Array, mx: int, my: int) -> Array:
@@ -57,9 +57,8 @@ def vertical_median(block: Array, alive: NDArray[np.bool_], height: int) -> Arra
     """
     count, half = len(block), min(height // 2, len(block))
     values = np.require(block, np.float32, "CW").reshape(count, -1)
-    lanes = max(32, _CACHED_VALUES // (2 * half + 2) // 32 * 32)
-    ordered, recent = np.empty((2, 2 * half + 2, lanes), np.float32)
-    spare = np.empty((4, lanes), np.float32)
+    ordered = np.empty((2, 2 * half + 3, _LANES), np.float32)
+    recent, spare = (np.empty((rows, _LANES), np.float32) for rows in (2 * half + 1, 3))
     medians = np.empty_like(values)
     flags = np.require(alive, requirements="CW").reshape(count, -1)
     _vertical_median(values, flags, ordered, recent, spare, medians)
@@ -85,20 +84,22 @@ def _vertical_median(
 ) -> None:
     """Keeps each trace's window sorted, with no branch, so that neighbouring traces vectorise.
 
-    Dead samples enter as +∞ and −∞ by turns, which leaves the middle to the live ones.
+    The sorted window goes back and forth between the halves of `ordered`, with −∞ below it and +∞
+    above. Dead samples enter as +∞ and −∞ by turns, which leaves the middle to the live ones.
     """
     count, traces = values.shape
-    height, lanes = ordered.shape[0] - 1, ordered.shape[1]
+    height = len(recent)
     half, endless = height // 2, np.float32(np.inf)
-    filler, entering, leaving, below = spare[0], spare[1], spare[2], spare[3]
-    for first in range(0, traces, lanes):
-        width = min(lanes, traces - first)
-        for j in range(width):
-            filler[j] = -endless
-        for rank in range(height + 1):
-            for j in range(width):
-                ordered[rank, j] = -endless if rank < half else endless
-                recent[rank, j] = -endless if rank % 2 else endless
+    filler, entering, leaving = spare[0], spare[1], spare[2]
+    for first in range(0, traces, _LANES):
+        width = min(_LANES, traces - first)
+        for j in range(_LANES):
+            filler[j] = entering[j] = -endless
+        for rank in range(height + 2):
+            for j in range(_LANES):
+                ordered[0, rank, j] = ordered[1, rank, j] = -endless if rank <= half else endless
+                if rank < height:
+                    recent[rank, j] = -endless if rank % 2 else endless
         for t in range(count + half):
             oldest, inside = recent[t % height], t < count
             row, flags = values[min(t, count - 1), first:], alive[min(t, count - 1), first:]
@@ -106,17 +107,18 @@ def _vertical_median(
                 real, value, stand_in = flags[j] & inside, row[j], filler[j]
                 filler[j] = stand_in if real else -stand_in
                 entering[j] = value if real else stand_in
-            for j in range(width):
-                leaving[j], oldest[j], below[j] = oldest[j], entering[j], -endless
+            for j in range(_LANES):
+                leaving[j], oldest[j] = oldest[j], entering[j]
+            old, new = ordered[t % 2], ordered[1 - t % 2]
             for rank in range(height):
-                here, above = ordered[rank], ordered[rank + 1]
-                for j in range(width):
-                    low, high, new, floor = here[j], above[j], entering[j], below[j]
-                    kept = low if low < leaving[j] else high
-                    lesser = kept if kept < new else new
-                    here[j], below[j] = lesser if lesser > floor else floor, kept
+                for j in range(_LANES):
+                    below, here, above = old[rank, j], old[rank + 1, j], old[rank + 2, j]
+                    floor = below if below < leaving[j] else here
+                    ceiling = here if here < leaving[j] else above
+                    lesser = ceiling if ceiling < entering[j] else entering[j]
+                    new[rank + 1, j] = lesser if lesser > floor else floor
             if t >= half:
                 out, flags = medians[t - half, first:], alive[t - half, first:]
                 for j in range(width):
-                    middle = ordered[half, j]
+                    middle = new[half + 1, j]
                     out[j] = middle if flags[j] else np.float32(0)

@@ -15,12 +15,14 @@ def fitted(seismic: Array, model: Array, mx: int, my: int) -> Array:
     That is the least-squares fit of the model n to the seismic d, damped where n is near zero.
     """
     peak = max(float(seismic.max()), -float(seismic.min()))
-    if peak == 0 or not model.any():
+    if peak == 0:
         return np.zeros(seismic.shape, np.float32)
     data, noise = seismic / np.float32(peak), model / np.float32(peak)
     power = noise * noise
     share = min((2 * mx + 1) / len(data), 1) * min((2 * my + 1) / data.shape[1], 1)
-    damping = share * (_DAMPING * power.sum() + _FAINTEST * np.einsum("ij,ij", data, data))
+    damping = share * (
+        _DAMPING * np.einsum("ij->", power) + _FAINTEST * np.einsum("ij,ij", data, data)
+    )
     data *= noise
     alpha, energy = box_sum(data, mx, my), box_sum(power, mx, my)
     energy += damping

@@ -22,7 +22,7 @@ def check_times(parameters: Parameters, geometry: Geometry) -> None:
 
 
 def time_weights(times: Axis, start: float | None, end: float | None) -> Array:
-    """How much of its noise each slice loses: nothing outside the range, and no step at its ends."""
+    """How much of its noise each slice loses: none outside the range, and no step at its ends."""
     slack = 1e-6 * times.step
     inside = np.ones(times.count, bool)
     if start is not None:
