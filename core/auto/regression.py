@@ -1,0 +1,95 @@
+"""How each trace differs from its neighbour: by a change of gain, by a shift, and by what is left.
+
+For a pair with mean m and difference Δ, Δ ≈ a·m + b·m' in a short window. Then a is the step in
+the logarithm of the gain, and b is the step in time: the dip, with the footprint's delay on top.
+"""
+
+import numpy as np
+
+from ..compute.jit import kernel
+from ..volume import Array
+
+#: What `regress` gives for each pair. Misfit and sharpness (m'²) are relative to m².
+GAIN, DIP, MISFIT, SHARPNESS = range(4)
+
+_WIDEST = 528  # crosslines; a constant stride lets the compiler vectorise the sums
+_DAMPING = 1e-3
+
+
+@kernel
+def regress(data: Array, slope: Array, window: Array, spacing: int, axis: int, out: Array) -> None:
+    """Fill `out[quantity, node, x, y]` for the pair of (x, y) and the next trace along `axis`.
+
+    Everything is zero for a pair with too few live samples in the window.
+    """
+    f, n = np.float32, _WIDEST
+    count, nx, ny = data.shape
+    dx, dy, half = 1 - axis, axis, len(window) // 2
+    sums, results = np.empty(7 * n, f), np.empty(4 * n, f)
+    least, width = f(0.3 * window.sum()), min(ny - dy, n)
+    for node in range(out.shape[1]):
+        centre = min(node * spacing, count - 1)
+        for x in range(nx):
+            for i in range(7 * n):
+                sums[i] = 0
+            for t in range(max(centre - half, 0), min(centre + half + 1, count) * (x + dx < nx)):
+                d0, d1 = data[t, x], data[t, x + dx, dy:]
+                s0, s1 = slope[t, x], slope[t, x + dx, dy:]
+                weight = window[t - centre + half]
+                for y in range(width):
+                    w = weight if (s0[y] != 0) & (s1[y] != 0) else f(0)
+                    m, s, step = f(0.5) * (d0[y] + d1[y]), f(0.5) * (s0[y] + s1[y]), d1[y] - d0[y]
+                    sums[y] += w
+                    sums[n + y] += w * m * m
+                    sums[2 * n + y] += w * s * s
+                    sums[3 * n + y] += w * m * s
+                    sums[4 * n + y] += w * m * step
+                    sums[5 * n + y] += w * s * step
+                    sums[6 * n + y] += w * step * step
+            for y in range(min(ny, n)):
+                dd, ms, md, sd = sums[6 * n + y], sums[3 * n + y], sums[4 * n + y], sums[5 * n + y]
+                mm = sums[n + y] + f(0.01) * dd + f(1e-18)
+                ss = sums[2 * n + y] + f(_DAMPING) * mm
+                used = f(1) / mm if sums[y] > least else f(0)
+                dd, ms, md, sd, ss = dd * used, ms * used, md * used, sd * used, ss * used
+                inverse = f(1) / (ss - ms * ms + f(1e-9))
+                a, b = (md * ss - sd * ms) * inverse, (sd - md * ms) * inverse
+                results[y], results[n + y] = a, b
+                results[2 * n + y], results[3 * n + y] = max(dd - a * md - b * sd, f(0)), ss
+            for quantity in range(4):
+                source, target = results[quantity * n :], out[quantity, node, x]
+                for y in range(ny):
+                    target[y] = source[y]
+
+
+@kernel
+def steered(
+    data: Array, slope: Array, dips: Array, weights: Array, spacing: int, every: int, out: Array
+) -> None:
+    """The divergence of the weighted steps that the dip does not explain, for one slice in `every`.
+
+    `dips` and `weights` are indexed (axis, node, x, y). `out` may be wider than the data.
+    """
+    f = np.float32
+    _, nx, ny = data.shape
+    flux, before = np.zeros((2, ny + 1), f), np.zeros(ny, f)
+    for index in range(len(out)):
+        t = index * every
+        node, part = t // spacing, f(t % spacing / spacing)
+        after = min(node + 1, dips.shape[1] - 1)
+        for x in range(nx):
+            for axis in range(2):
+                other = min(x + 1 - axis, nx - 1)
+                d0, d1 = data[t, x], data[t, other, axis:]
+                s0, s1 = slope[t, x], slope[t, other, axis:]
+                p0, p1 = dips[axis, node, x], dips[axis, after, x]
+                w0, w1 = weights[axis, node, x], weights[axis, after, x]
+                row = flux[axis, axis:]
+                for y in range(ny - axis):
+                    dip, weight = p0[y] + part * (p1[y] - p0[y]), w0[y] + part * (w1[y] - w0[y])
+                    step = weight * (d1[y] - d0[y] - f(0.5) * dip * (s0[y] + s1[y]))
+                    row[y] = step if (s0[y] != 0) & (s1[y] != 0) else f(0)
+            down, across, target = flux[0], flux[1], out[index, x]
+            for y in range(ny):
+                target[y] = (before[y] if x else f(0)) - down[y] + across[y] - across[y + 1]
+                before[y] = down[y]
