@@ -36,13 +36,13 @@ def png(figure: Figure) -> bytes:
 def slices(
     images: Mapping[str, Array], inlines: Axis, crosslines: Axis, grid: Geometry, clip: float
 ) -> Figure:
-    """Slices side by side, inlines upwards, with the true shape of the bins."""
-    shape = (inlines.count * grid.bin_size[0]) / (crosslines.count * grid.bin_size[1])
+    """Slices side by side, crosslines upwards, with the true shape of the bins."""
+    shape = (crosslines.count * grid.bin_size[1]) / (inlines.count * grid.bin_size[0])
     figure, panels = _row(len(images), float(np.clip(3.05 * shape, 1.3, 5.2)) + 0.85, shared=True)
-    aspect = (grid.bin_size[0] / inlines.step) / (grid.bin_size[1] / crosslines.step)
-    extent = (*_edges(crosslines), *_edges(inlines))
+    aspect = (grid.bin_size[1] / crosslines.step) / (grid.bin_size[0] / inlines.step)
+    extent = (*_edges(inlines), *_edges(crosslines))
     _images(panels, images, extent, "gray", (-clip, clip), aspect)
-    _label(panels, "Crossline", "Inline", "Amplitude", whole=True)
+    _label(panels, "Inline", "Crossline", "Amplitude", whole=True)
     return figure
 
 
@@ -51,8 +51,7 @@ def sections(
 ) -> Figure:
     """Sections, indexed (line, time), side by side with time downwards."""
     figure, panels = _row(len(images), 3.9, shared=True)
-    upright = {title: image.T for title, image in images.items()}
-    _images(panels, upright, (*_edges(lines), *_edges(grid.times)), "gray", (-clip, clip), None)
+    _images(panels, images, (*_edges(lines), *_edges(grid.times)), "gray", (-clip, clip), None)
     panels[0].invert_yaxis()
     _label(panels, name, time_label(grid), "Amplitude", whole=True)
     return figure
@@ -67,8 +66,8 @@ def spectra(magnitudes: Mapping[str, Array]) -> Figure:
     low, high = np.percentile(next(iter(images.values())), [1, 99.9])
     limits = max(low - 6, high - _SPECTRUM_RANGE), high
     kx, ky = (_edges(Axis(fft.fftfreq(n).min(), 1 / n, n)) for n in first.shape)
-    _images(panels, images, (*ky, *kx), "magma", limits, 1)
-    _label(panels, "ky (cycles per crossline)", "kx (cycles per inline)", "dB")
+    _images(panels, images, (*kx, *ky), "magma", limits, 1)
+    _label(panels, "kx (cycles per inline)", "ky (cycles per crossline)", "dB")
     return figure
 
 
@@ -101,10 +100,13 @@ def correlations(measurement: Measurement, titles: Sequence[str]) -> Figure:
     figure, panels = _row(len(measurement.lines), 2.9, shared=False)
     for number, (panel, lines) in enumerate(zip(panels, measurement.lines, strict=True)):
         for volume, title, colour in zip(measurement.volumes, titles, cycle(_COLOURS)):
-            panel.plot(LAGS * lines.bins, volume.correlation(number), color=colour, label=title)
+            panel.plot(LAGS * lines.bins, volume.ripple(number), color=colour, label=title)
         panel.set_xlim(-lines.bins, lines.bins)
         _curves(panel, labels(measurement)[number], "Lag (bins)")
-    panels[0].set_ylabel("Correlation", color=_INK)
+    reach = max(1, *(abs(limit) for panel in panels for limit in panel.get_ylim()))
+    for panel in panels:
+        panel.set_ylim(-reach, reach)
+    panels[0].set_ylabel("Correlation (% off its mean)", color=_INK)
     figure.legend(handles=panels[0].lines, loc="outside right upper", frameon=False)
     return figure
 
@@ -150,7 +152,7 @@ def _images(
 ) -> None:
     for panel, (title, values) in zip(panels, images.items(), strict=True):
         image = panel.imshow(
-            values, colours, aspect=aspect or "auto", origin="lower", extent=extent
+            values.T, colours, aspect=aspect or "auto", origin="lower", extent=extent
         )
         image.set_clim(*limits)
         panel.set_title(title, color=_INK, fontsize=11, fontweight="bold")

@@ -26,6 +26,8 @@ from .spacing import LONE, line_sets
 from .strength import WINDOW, change, line_strength, stripe_angle, stripe_strength
 from .stripes import ANGLES, StripeMeter
 
+_NEARLY_FULL = 0.8  # of the live samples in the fullest slice
+
 
 @dataclass(frozen=True)
 class _Readings:
@@ -35,6 +37,7 @@ class _Readings:
     stripes: Curve  # in the amplitude and in the gain, by angle
     tiles: Curve  # from which the stripes were read
     products: Curve  # Σ own², Σ own·first
+    live: Curve  # samples
 
 
 def measure(
@@ -61,8 +64,7 @@ def measure(
         first = sliced(source, workspace, progress)
         lines = line_sets(geometry, settings, partial(find_peaks, first, runner, progress))
         readings = [_read(first, None, lines, runner, progress)]
-        alive = np.flatnonzero(readings[0].products[:, 0])
-        if not alive.size:
+        if not readings[0].live.any():
             raise DefootprintError(
                 f"Every sample in {first_name} is zero. Check how it was exported."
             )
@@ -92,7 +94,8 @@ def measure(
         for number, (name, own) in enumerate(zip(volumes, readings, strict=True))
     ]
     azimuth = geometry.wave(math.cos(ANGLES[angle]), math.sin(ANGLES[angle]))[1]
-    return Measurement(geometry, lines, azimuth, tuple(measures), alive)
+    full = np.flatnonzero(readings[0].live >= _NEARLY_FULL * readings[0].live.max())
+    return Measurement(geometry, lines, azimuth, tuple(measures), full)
 
 
 def named(volumes: Sequence[Volume]) -> dict[str, Volume]:
@@ -142,6 +145,7 @@ def _read(
         np.concatenate([part.stripes for part in parts]),
         np.concatenate([part.tiles for part in parts]),
         np.concatenate([part.products for part in parts]),
+        np.concatenate([part.live for part in parts]),
     )
 
 
@@ -149,10 +153,11 @@ def _read_window(volume: Volume, first: Volume | None, grids: list[Grid], run: s
     shape = volume.shape[:2]
     in_amplitude, in_gain, maps = StripeMeter(shape), StripeMeter(shape), WindowMaps(shape)
     firsts = each_slice(first, run) if first else iter(())
-    readings, products = [], []
+    readings, products, counts = [], [], []
     for values in each_slice(volume, run):
         in_amplitude.add(values)
         maps.add(values)
+        counts.append(np.count_nonzero(values))
         readings.append([grid.read(values) for grid in grids])
         pair = values, next(firsts, values)
         products.append([np.einsum("ij,ij", values, other, dtype=np.float64) for other in pair])
@@ -164,4 +169,5 @@ def _read_window(volume: Volume, first: Volume | None, grids: list[Grid], run: s
         np.where(np.array(products)[:, :1, None] > 0, heights, np.nan),
         np.full(len(products), in_amplitude.tiles, float),
         np.array(products),
+        np.array(counts),
     )

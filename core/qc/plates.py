@@ -82,9 +82,9 @@ def _spectra(volumes: Mapping[str, Volume], index: int, grid: Geometry) -> Plate
 
 
 def _shown_slices(measurement: Measurement) -> list[int]:
-    """The slice with the worst footprint, then one from each other third of the live slices."""
-    alive, worst = measurement.live_slices, measurement.showcase
-    thirds = [part for part in np.array_split(alive, 3) if part.size and worst not in part]
+    """The slice with the worst footprint, then one from each other third of the full slices."""
+    full, worst = measurement.full_slices, measurement.showcase
+    thirds = [part for part in np.array_split(full, 3) if part.size and worst not in part]
     return [worst, *(int(part[len(part) // 2]) for part in thirds)]
 
 

@@ -205,9 +205,9 @@ def _rows(settings: Settings, grid: Geometry) -> list[_Row]:
     for key, declared in settings.declarations().items():
         value = getattr(settings, key)
         unit = grid.time_unit if declared.unit == "ms" else declared.unit
-        text = "none" if value == () else declared.text(value)
-        text += f" {unit}" if unit and value not in (None, ()) else ""
-        rows.append(_Row(declared.label, key, text, value != declared.default))
+        words = {"true": "yes", "false": "no", "": "none"}.get(declared.text(value))
+        label = f"{declared.label} ({unit})" if unit else declared.label
+        rows.append(_Row(label, key, words or declared.text(value), value != declared.default))
     return rows
 
 

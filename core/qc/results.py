@@ -89,6 +89,11 @@ class VolumeMeasures:
         curves = self.correlations[number]
         return curves.sum(0) / max(1, curves.any(1).sum())
 
+    def ripple(self, number: int, index: int | None = None) -> Curve:
+        """That correlation, or the one of slice `index`, in % off its own mean."""
+        curve = self.correlation(number) if index is None else self.correlations[number][index]
+        return 100 * (curve / curve.mean() - 1) if curve.any() else curve
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -98,12 +103,12 @@ class Measurement:
     lines: tuple[Lines, ...]
     stripe_azimuth: float
     volumes: tuple[VolumeMeasures, ...]
-    live_slices: NDArray[np.intp]  # of the first volume
+    full_slices: NDArray[np.intp]  # those of the first volume that are clear of its mutes
 
     @property
     def showcase(self) -> int:
-        """The live slice on which the first volume's footprint shows best."""
-        return int(self.live_slices[np.abs(self.live_slices - self.volumes[0].worst).argmin()])
+        """The full slice on which the first volume's footprint shows best."""
+        return int(self.full_slices[np.abs(self.full_slices - self.volumes[0].worst).argmin()])
 
     def as_json(self) -> dict[str, Any]:
         """Plain lists and dictionaries, with None in place of NaN."""

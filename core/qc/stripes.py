@@ -25,7 +25,7 @@ _LEAST_LIVE = 0.75  # of a tile
 _QUANTILE = 0.3
 _RADII = np.linspace(0.12, 0.48, 19)  # cycles per trace
 _FLANK = 0.06  # cycles per trace from the ridge
-_DYNAMIC_RANGE = 1e-6  # power further below a tile's mean than this is invisible
+_DYNAMIC_RANGE = 3e-3  # a ridge further below a tile's mean power than this is invisible
 
 
 class StripeMeter:
