@@ -26,6 +26,9 @@ class Context(QObject):
     #: Words for the status bar: what is under the pointer, and news.
     readout = Signal(str)
     said = Signal(str)
+    #: A page asks for a command by its name in the table of shortcuts, or for a file to be opened.
+    commanded = Signal(str)
+    file_requested = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()

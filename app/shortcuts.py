@@ -42,9 +42,17 @@ COMMANDS = {
         undo=("Undo mask edit", "Ctrl+Z"),
         redo=("Redo mask edit", "Ctrl+Shift+Z Ctrl+Y"),
         delete=("Delete mask edit", "Del Backspace"),
+        put_down=("Stop adding a mask edit", "Esc"),
     ),
-    **_group("Edit", copy_image=("Copy image", "Ctrl+C"), defaults=("Restore default settings", "")),
-    **_group("Run", run_all=("Run all steps", "Ctrl+R F5"), cancel=("Cancel", "Ctrl+.")),
+    **_group(
+        "Edit", copy_image=("Copy image", "Ctrl+C"), defaults=("Restore default settings", "")
+    ),
+    **_group(
+        "Run",
+        run_all=("Run all steps", "Ctrl+R F5", "Run the seven steps, and write the result."),
+        cancel=("Cancel", "Ctrl+."),
+        again=("Use the result as input", ""),
+    ),
     **_group(
         "View",
         side=("Side by side", "S", "Show all the images. A double click enlarges one."),
@@ -93,6 +101,8 @@ GESTURES = {
     "Double click": "Enlarge one image, and go back",
     "Right click": "Copy or save the view",
     "Drop a file": "Open a volume or a session",
+    "Drag a mask edit": "Move it; its square handle resizes it",
+    "Drag the k_signal circle": "Change k_signal",
 }
 
 

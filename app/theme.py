@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from importlib.resources import files
 from string import Template
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -66,6 +66,8 @@ QPushButton:pressed, QPushButton:checked, QToolButton[role="tool"]:checked {
 QPushButton[role="primary"] {
     background: $accent; color: $on_accent; border-color: $accent; font-weight: 600; }
 QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus { border-color: $text; }
+QPushButton[role="link"] { border: none; background: none; color: $accent; padding: 1px; }
+QPushButton[role="link"]:hover, QPushButton[role="link"]:focus { color: $text; }
 QPushButton:disabled, QToolButton[role="tool"]:disabled {
     color: $disabled; background: $window; border-color: $border; }
 QFrame[role="card"], QFrame[role="current"] {
@@ -87,6 +89,16 @@ def current() -> Theme:
     """The theme in force. A widget that paints itself asks again on a style change."""
     dark = QApplication.palette().window().color().lightness() < 128
     return THEMES["dark" if dark else "light"]
+
+
+def chosen() -> str:
+    return str(QSettings().value("theme", "system"))
+
+
+def choose(name: str) -> None:
+    """Apply a look, and keep it for the next start."""
+    QSettings().setValue("theme", name)
+    apply(name)
 
 
 def apply(name: str) -> None:

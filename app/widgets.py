@@ -43,7 +43,9 @@ def button(text: str, action: Callable[[], object], help: str = "", role: str = 
     return widget
 
 
-def tool(text: str, action: Callable[[], object], help: str, *, toggle: bool = False) -> QToolButton:
+def tool(
+    text: str, action: Callable[[], object], help: str, *, toggle: bool = False
+) -> QToolButton:
     """A compact button that leaves the keyboard with the view."""
     widget = QToolButton()
     widget.setText(text)

@@ -1,12 +1,14 @@
 """Threads: the only place where the window calls the engine's long jobs."""
 
+import gc
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ..core.compute.progress import Progress
@@ -15,6 +17,8 @@ from .dialogs.messages import show_error
 from .widgets import label, row, tool
 
 _REPORT_INTERVAL = 0.05  # s
+_SWITCH_INTERVAL = 0.0002  # s
+_COLLECTION_INTERVAL = 250  # ms
 
 
 class Worker(QThread):
@@ -65,6 +69,8 @@ class JobBar(QWidget):
     """Runs jobs one after another, with a progress bar and Cancel. Hidden while there is none."""
 
     busy_changed = Signal(bool)
+    #: A job failed or was cancelled.
+    stopped = Signal()
     noted = Signal(str)
 
     def __init__(self) -> None:
@@ -152,6 +158,7 @@ class JobBar(QWidget):
                 self.noted.emit("Cancelled.")
             elif error is not None:
                 self._drop_waiting()
+                self.hide()
                 (job.on_error or self._complain)(error)
             elif job.on_done:
                 job.on_done(result)
@@ -164,6 +171,7 @@ class JobBar(QWidget):
 
     def _drop_waiting(self) -> None:
         dropped, self._waiting = self._waiting, deque()
+        self.stopped.emit()
         for job in dropped:
             if job.on_end:
                 job.on_end()
@@ -230,3 +238,17 @@ def shut_down(widget: QWidget) -> None:
         bar.shut_down()
     for fetcher in widget.findChildren(Fetcher):
         fetcher.shut_down()
+
+
+def favour_the_window(owner: QObject) -> QTimer:
+    """Keep Python itself from stalling the window while threads work.
+
+    One repaint takes the interpreter's lock hundreds of times, and must not wait 5 ms for each.
+    Garbage is collected here, since a worker that did it would destroy widgets in the wrong thread.
+    """
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    gc.disable()
+    timer = QTimer(owner, interval=_COLLECTION_INTERVAL)
+    timer.timeout.connect(lambda: gc.collect(1))
+    timer.start()
+    return timer

@@ -23,6 +23,12 @@ def tell(parent: QWidget | None, text: str) -> QMessageBox:
     return box
 
 
+def inform(parent: QWidget, text: str) -> QMessageBox:
+    box = tell(parent, text)
+    box.setIcon(QMessageBox.Icon.Information)
+    return box
+
+
 def show_error(parent: QWidget | None, error: BaseException) -> None:
     """Bad input is told in its own words. Anything else also goes to the log."""
     if isinstance(error, DefootprintError):

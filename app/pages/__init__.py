@@ -11,8 +11,8 @@ PAGES = {
     "Footprint": (".footprint", "FootprintPage"),
     "Measure": (".measure", "MeasurePage"),
     "SVD filter": (".svd", "SvdPage"),
-    "Ground roll": (".groundroll", "GroundRollPage"),
-    "Cable extrapolation": (".extrapolate", "ExtrapolatePage"),
+    "Ground roll": (".ground_roll", "GroundRollPage"),
+    "Cable extrapolation": (".cables", "CablesPage"),
 }
 
 

@@ -1,5 +1,6 @@
 """What every tab of the window has in common."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -49,6 +50,13 @@ class Page(QSplitter):
     def open_dropped(self, path: Path) -> bool:
         """Take a file that was dropped on this page. If not, it is opened as the survey."""
         return False
+
+    def commands(self) -> dict[str, Callable[[], object]]:
+        """What this page can do just now, by the names in the table of shortcuts: "run_all"."""
+        return {}
+
+    def release(self) -> None:
+        """Free scratch space: the window is closing, and its threads have stopped."""
 
     def comparison(self) -> Comparison | None:
         """The view on which the keys and the View menu act."""

@@ -30,7 +30,9 @@ class NumberBox(QAbstractSpinBox):
         return self.StepEnabledFlag.StepUpEnabled | self.StepEnabledFlag.StepDownEnabled
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("00000") + 26, super().sizeHint().height())
+        return QSize(
+            self.fontMetrics().horizontalAdvance("00000") + 26, super().sizeHint().height()
+        )
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()

@@ -48,6 +48,7 @@ class SettingsForm(QWidget):
         keys: Iterable[str] | None = None,
         *,
         sliders: Mapping[str, tuple[str, str]] | None = None,
+        label_width: int = 14,
     ) -> None:
         super().__init__()
         self.model = model
@@ -63,7 +64,7 @@ class SettingsForm(QWidget):
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)
         digit = self.fontMetrics().horizontalAdvance("0")
-        grid.setColumnMinimumWidth(0, 14 * digit)
+        grid.setColumnMinimumWidth(0, label_width * digit)
         declarations = model.value.declarations()
         for line, key in enumerate(declarations if keys is None else keys):
             declaration, ends = declarations[key], (sliders or {}).get(key)

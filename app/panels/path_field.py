@@ -32,7 +32,9 @@ class PathField(QWidget):
         self.path: Path | None = None
         dialogs: dict[str, Callable[[], Path | None]] = {
             "open": lambda: messages.choose_file(self, title, kinds, self.path),
-            "save": lambda: messages.choose_output(self, title, kinds, self.path or Path("out.sgy")),
+            "save": lambda: messages.choose_output(
+                self, title, kinds, self.path or Path("out.sgy")
+            ),
             "folder": lambda: messages.choose_folder(self, title, self.path),
         }
         self._dialog = dialogs[purpose]
@@ -40,6 +42,7 @@ class PathField(QWidget):
         self.line.setAccessibleName(title)
         self.line.setAcceptDrops(False)  # a dropped file is the window's to open
         self.line.editingFinished.connect(self.finish)
+        self.line.textEdited.connect(lambda text: text or self._emptied())
         self.browse_button = tool("Browse…", self.browse, help)
         self.setLayout(row(self.line, self.browse_button, spacing=4))
         self.show_path(None)
@@ -62,6 +65,10 @@ class PathField(QWidget):
             home = text.startswith(("~/", "~\\"))
             path = Path.home() / text[2:] if home else Path(text).absolute()
             self._choose(path if text else None)
+
+    def _emptied(self) -> None:
+        if self.line.isClearButtonEnabled():
+            self._choose(None)
 
     def _choose(self, path: Path | None) -> None:
         self.show_path(path)

@@ -68,7 +68,9 @@ class Comparison(QWidget):
         titles = [frame.title for frame in frames]
         if titles != [frame.title for frame in before]:
             same_things = [f.kind for f in frames] == [f.kind for f in before]
-            for choice, default in zip((self.first, self.second), _likely_pair(frames), strict=True):
+            for choice, default in zip(
+                (self.first, self.second), _likely_pair(frames), strict=True
+            ):
                 index = choice.currentIndex() if same_things else default
                 choice.clear()
                 choice.addItems(titles)
@@ -108,7 +110,7 @@ class Comparison(QWidget):
         for choice in (self.first, self.second):
             choice.setVisible(several and self.mode != "side")
         if not several or self.mode == "side":
-            self.grid.show_frames(self.frames)
+            self.grid.show_frames([frame for frame in self.frames if not frame.spare])
             return
         first, second = (self.frames[c.currentIndex()] for c in (self.first, self.second))
         if self.mode == "flip":
@@ -125,6 +127,7 @@ class Comparison(QWidget):
 
     def _single_out(self, index: int) -> None:
         if self.mode == "side" and len(self.frames) > 1:
+            index = self.frames.index(self.grid.frames[index])
             if self.second.currentIndex() == index:
                 self.second.setCurrentIndex(self.first.currentIndex())
             self.first.setCurrentIndex(index)

@@ -52,6 +52,7 @@ class Frame:
     legend: str = ""
     mask: Array | None = None
     k_signal: float | None = None
+    spare: bool = False  # offered for comparing, but left out of Side by side
 
     def __post_init__(self) -> None:
         if self.limits is None and self.kind != "amplitude":
@@ -103,7 +104,9 @@ def plane_at(geometry: Geometry, position: Position) -> Plane:
         across, along = geometry.bin_size
         aspect = (along / crosslines.step) / (across / inlines.step) if across and along else 1.0
         return Plane("Inline", inlines, "Crossline", crosslines, False, aspect, describe)
-    name, lines = ("Crossline", crosslines) if position.direction == "inline" else ("Inline", inlines)
+    name, lines = (
+        ("Crossline", crosslines) if position.direction == "inline" else ("Inline", inlines)
+    )
     vertical = f"{vertical_name(geometry)} ({geometry.time_unit})"
     return Plane(name, lines, vertical, geometry.times, True, None, describe)
 

@@ -25,8 +25,8 @@ class Navigator(QWidget):
         super().__init__()
         self.grid: Geometry | None = None
         self.direction: Direction = "time"
-        #: The slices that the page keys visit. By default they move by ten.
-        self.landmarks = range(0)
+        #: The slices that a page key moves by. With 0, and on sections, an eighth of the axis.
+        self.page_length = 0
         self._sections = True
         self._places: dict[Direction, float] = {}
         self.buttons = {
@@ -91,10 +91,8 @@ class Navigator(QWidget):
         self.go_to(self.position.index + steps)
 
     def page(self, sign: int) -> None:
-        index = self.position.index
-        marks = self.landmarks if self.position.direction == "time" else ()
-        ahead = [mark for mark in marks if (mark - index) * sign > 0]
-        self.go_to(ahead[0 if sign > 0 else -1] if ahead else index + 10 * sign)
+        chosen = self.page_length if self.position.direction == "time" else 0
+        self.step(sign * (chosen or max(1, (self.slider.maximum() + 1) // 8)))
 
     def caption(self) -> str:
         name = self.buttons[self.position.direction].text()

@@ -101,7 +101,9 @@ class ImagePane(pg.GraphicsView):
             self.zoom = zoom
             self._arrange()
 
-    def move_view(self, by: float, about: QPointF | None = None, shift: QPointF | None = None) -> None:
+    def move_view(
+        self, by: float, about: QPointF | None = None, shift: QPointF | None = None
+    ) -> None:
         """Enlarge about a point, by default the middle, and pan."""
         if self.frame is not None:
             middle = self.box.viewRect().center() - (shift or QPointF())
@@ -183,12 +185,19 @@ class ImagePane(pg.GraphicsView):
             self.y_axis.place(QRectF(area.left() - numbers, area.top(), numbers, area.height()))
         title = self.frame.title + (f"  |  {self._behind.title}" if self._behind else "")
         metrics = QFontMetrics(self.title.font())
-        self.title.setText(metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, self.width() - 4))
-        for item, top in ((self.title, area.top() - line - 4), (self._x_label, area.bottom() + line + 5)):
+        self.title.setText(
+            metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, self.width() - 4)
+        )
+        for item, top in (
+            (self.title, area.top() - line - 4),
+            (self._x_label, area.bottom() + line + 5),
+        ):
             length = item.boundingRect().width()
             item.setPos(round(min(area.center().x() - length / 2, self.width() - length - 2)), top)
         length = self._y_label.boundingRect().width()
-        self._y_label.setPos(area.left() - numbers - line - 2, round(area.center().y() + length / 2))
+        self._y_label.setPos(
+            area.left() - numbers - line - 2, round(area.center().y() + length / 2)
+        )
 
     def _number_width(self, plane: Plane) -> int:
         whole = max(len(f"{value:.0f}") for value in (plane.y.start, plane.y.last))

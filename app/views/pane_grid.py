@@ -96,15 +96,25 @@ class PaneGrid(QFrame):
 
     def _arrange(self) -> None:
         planes = [frame.plane for frame in self.frames]
-        columns = best_columns(planes, self.width(), self.height() - self.legend.height())
+        # A mask is drawn on, so it gets the whole height, with the rest in a column beside it.
+        featured = len(planes) > 1 and self.frames[0].mask is not None
+        room = self.width(), self.height() - self.legend.height()
+        columns = 0 if featured else best_columns(planes, *room)
         if (len(planes), columns) == self._arrangement:
             return
         self._arrangement = len(planes), columns
+        for column, stretch in enumerate((5, 4)):
+            self._grid.setColumnStretch(column, stretch * featured)
         for place, pane in enumerate(self._pool):
             self._grid.removeWidget(pane)
             if place < len(planes):
                 pane.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-                self._grid.addWidget(pane, *divmod(place, columns))
+                if not featured:
+                    self._grid.addWidget(pane, *divmod(place, columns))
+                elif place:
+                    self._grid.addWidget(pane, place - 1, 1)
+                else:
+                    self._grid.addWidget(pane, 0, 0, len(planes) - 1, 1)
             pane.setVisible(place < len(planes))
 
     def _draw(self) -> None:
@@ -127,4 +137,6 @@ class PaneGrid(QFrame):
         for pane, shown in zip(self.panes, self.frames, strict=True):
             linked = frame is not None and pane is not source and shown.plane == frame.plane
             pane.show_cursor(point if linked else None)
-        self.readout.emit(frame.readout(point.x(), point.y()) if frame and point is not None else "")
+        self.readout.emit(
+            frame.readout(point.x(), point.y()) if frame and point is not None else ""
+        )

@@ -63,7 +63,9 @@ class SliceViewer(Comparison):
 
     def refresh(self, *, supersede: bool = True) -> None:
         if self._source is not None:
-            self.fetcher.request(partial(self._source, self.navigator.position), supersede=supersede)
+            self.fetcher.request(
+                partial(self._source, self.navigator.position), supersede=supersede
+            )
             if not self._slow.isActive():
                 self._slow.start()
 

@@ -67,7 +67,9 @@ def best_columns(planes: Sequence[Plane], width: float, height: float) -> int:
         room = max(width / columns - 70, 1), max(height / rows - 65, 1)  # less axes and title
         # A section fills any pane, but reads badly in a very tall or very flat one.
         section = min(room[0], 2 * room[1]) * min(room[1], 2 * room[0])
-        views = (Zoom().view(plane, *room)[2:] if plane.aspect else (section, 1) for plane in planes)
+        views = (
+            Zoom().view(plane, *room)[2:] if plane.aspect else (section, 1) for plane in planes
+        )
         return sum(math.sqrt(across * down) for across, down in views)
 
     return max(range(len(planes), 0, -1), key=area, default=1)

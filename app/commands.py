@@ -1,0 +1,168 @@
+"""What each command in the table of shortcuts does."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QApplication
+
+from ..core.compute.progress import Progress
+from ..core.session import Session
+from .demo import demo_file
+from .dialogs import help, messages
+from .dialogs.settings import choose_settings
+from .logs import log_path
+from .running import LAST
+from .sessions import remember
+from .views.comparison import Comparison
+from .views.viewer import SliceViewer
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+Handlers = dict[str, Callable[[], object]]
+
+_ZOOM_STEP = 1.5
+_ABOUT_RESOURCES = (
+    "What a run may use. None of these changes the result. After a change, the survey is read"
+    " again and the steps must be run again."
+)
+
+
+class Commands(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._context = window, window.context
+        self._file, self._footprint = window.session_file, window.footprint
+        self._context.commanded.connect(self.run)
+        self._context.file_requested.connect(self.open)
+        self._footprint.opener.accepted.connect(remember)
+
+    def available(self) -> Handlers:
+        """The commands that have something to act on just now."""
+        window, page = self._window, self._window.page
+        handlers: Handlers = {
+            "open_seismic": partial(self._browse, "Open seismic", messages.VOLUMES),
+            "open_session": partial(self._browse, "Open session", messages.SESSIONS),
+            "demo": self._open_demo,
+            "save": lambda: page.sidebar.ready() and self._file.save(),
+            "save_as": lambda: page.sidebar.ready() and self._file.save_as(),
+            "resources": self._choose_resources,
+            "quit": window.close,
+            "shortcuts": partial(help.show_shortcuts, window),
+            "log": partial(self._show_file, log_path()),
+            "about": partial(help.show_about, window),
+        }
+        if self._context.session.seismic is not None:
+            handlers["report"] = self._choose_report
+        if self._context.jobs.busy:
+            handlers["cancel"] = self._context.jobs.cancel
+        view = page.comparison()
+        return handlers | (_view_commands(view) if view else {}) | page.commands()
+
+    def run(self, name: str) -> None:
+        if handler := self.available().get(name):
+            handler()
+
+    def open(self, path: Path) -> None:
+        """Open a session or a volume."""
+        if path.suffix.lower() == ".toml":
+            self._file.open(path)
+            return
+        self._window.show_page("Footprint")
+        self._footprint.open_seismic(path)
+
+    def take_dropped(self, paths: list[Path]) -> None:
+        def take() -> None:
+            page = self._window.page
+            left = [p for p in paths if p.suffix.lower() == ".toml" or not page.open_dropped(p)]
+            if left:
+                self.open(left[0])
+
+        # Later, since the file manager hangs until the drop returns, and opening may ask questions.
+        QTimer.singleShot(0, self, take)
+
+    def may_leave(self) -> bool:
+        if typing := QApplication.focusWidget():
+            typing.clearFocus()  # what is half typed counts as a change
+        return self._file.may_discard()
+
+    def _browse(self, title: str, kinds: str) -> None:
+        if path := messages.choose_file(self._window, title, kinds):
+            self.open(path)
+
+    def _open_demo(self) -> None:
+        def run(path: Path) -> None:
+            self._file.start(Session(seismic=path, resources=self._context.session.resources))
+            self._window.show_page("Footprint")
+            self._footprint.execute(LAST, overwrite=True)  # an earlier demo's files, in the cache
+
+        if self._file.may_start_another():
+            self._context.jobs.cancel()
+            self._context.jobs.start("Making the demo survey", demo_file, run)
+
+    def _choose_resources(self) -> None:
+        before = self._context.session.resources
+        chosen = choose_settings(self._window, "Resources", _ABOUT_RESOURCES, before)
+        if chosen is not None and chosen != before:
+            self._footprint.opener.choose(resources=chosen)
+
+    def _choose_report(self) -> None:
+        filtered = self._context.session.output_paths()[0]
+        suggestion = filtered.with_name(f"{filtered.stem}_report.html")
+        if path := messages.choose_output(
+            self._window, "Write report", "HTML (*.html)", suggestion
+        ):
+            self._footprint.execute(LAST - 1, partial(self._write_report, path))
+
+    def _write_report(self, path: Path) -> None:
+        workflow, settings = self._context.workflow, self._context.session.measure
+
+        def write(progress: Progress) -> None:
+            from ..core.qc.report import write_report
+
+            assert workflow is not None
+            write_report(workflow, path, settings=settings, overwrite=True, progress=progress)
+
+        def show(_: Any) -> None:
+            self._context.said.emit(f"Wrote {path}")
+            self._show_file(path)
+
+        changed = self._context.results_changed.emit
+        self._context.jobs.start("Writing the report", write, show, on_end=changed)
+
+    def _show_file(self, path: Path) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+            messages.tell(self._window, f"No program here opens {path.name}. The file is {path}")
+
+
+def _view_commands(view: Comparison) -> Handlers:
+    handlers: Handlers = {}
+    if view.frames:
+        handlers |= {
+            "save_image": view.save_image,
+            "copy_image": view.copy_image,
+            "more_gain": partial(view.scale.step_gain, 1),
+            "less_gain": partial(view.scale.step_gain, -1),
+            "reset_gain": partial(view.scale.set_gain, 0),
+            "colours": view.scale.next_map,
+            "zoom_in": partial(view.grid.enlarge, _ZOOM_STEP),
+            "zoom_out": partial(view.grid.enlarge, 1 / _ZOOM_STEP),
+            "fit": view.grid.fit,
+        }
+    if len(view.frames) > 1:
+        handlers |= {mode: partial(view.set_mode, mode) for mode in view.mode_buttons}
+        handlers["flip"] = view.flip
+    if isinstance(view, SliceViewer) and (navigator := view.navigator).isEnabled():
+        turns = [name for name, button in navigator.buttons.items() if button.isEnabled()]
+        handlers |= {name: partial(navigator.turn, name) for name in turns}
+        handlers |= {
+            "next": partial(navigator.step, 1),
+            "previous": partial(navigator.step, -1),
+            "page_on": partial(navigator.page, 1),
+            "page_back": partial(navigator.page, -1),
+        }
+    return handlers

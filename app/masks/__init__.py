@@ -1,0 +1,1 @@
+"""Editing the mask on the spectrum."""

@@ -1,0 +1,63 @@
+"""The menu bar, from the table of shortcuts."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from . import theme
+from .commands import Commands
+from .sessions import recent_files
+from .shortcuts import COMMANDS
+
+
+class Menus(QObject):
+    """Keys are always live. An item greys out, while its menu is open, if it could do nothing."""
+
+    def __init__(self, bar: QMenuBar, commands: Commands) -> None:
+        super().__init__(bar)
+        self._commands = commands
+        self.actions: dict[str, QAction] = {}
+        self.menus: dict[str, QMenu] = {}
+        for name, command in COMMANDS.items():
+            if command.menu not in self.menus:
+                menu = self.menus[command.menu] = bar.addMenu(f"&{command.menu}")
+                menu.aboutToShow.connect(self._grey_out)
+                menu.aboutToHide.connect(self._enable_all)
+            menu = self.menus[command.menu]
+            if command.starts_group:
+                menu.addSeparator()
+            if name in ("recent", "theme"):
+                self.menus[name] = menu.addMenu(command.text)
+            else:
+                action = self.actions[name] = menu.addAction(command.text)
+                action.setShortcuts([QKeySequence(key) for key in command.keys])
+                action.triggered.connect(partial(self._run, name))
+        self.menus["File"].aboutToShow.connect(self._list_recent)
+        looks = QActionGroup(self)
+        for look in ("system", *theme.THEMES):
+            action = looks.addAction(self.menus["theme"].addAction(look.title()))
+            action.setCheckable(True)
+            action.setChecked(look == theme.chosen())
+            action.triggered.connect(lambda _=False, look=look: theme.choose(look))
+
+    def _run(self, name: str, _checked: bool = False) -> None:
+        self._commands.run(name)
+
+    def _grey_out(self) -> None:
+        available = self._commands.available()
+        for name, action in self.actions.items():
+            if action in self.sender().actions():  # type: ignore[union-attr]
+                action.setEnabled(name in available)
+
+    def _enable_all(self) -> None:
+        for action in self.sender().actions():  # type: ignore[union-attr]
+            action.setEnabled(True)
+
+    def _list_recent(self) -> None:
+        menu = self.menus["recent"]
+        menu.clear()
+        for path in recent_files():
+            menu.addAction(str(path).replace("&", "&&"), partial(self._commands.open, path))
+        menu.setEnabled(not menu.isEmpty())

@@ -1,0 +1,176 @@
+"""The files and names at the top of the form."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QToolButton
+
+from ...core.errors import DefootprintError
+from ...core.geometry import Geometry
+from ..context import Context
+from ..dialogs import messages
+from ..opening import Opener
+from ..widgets import label, row, tip, tool
+from .cards import Card
+from .path_field import PathField
+
+_FILES = {
+    "seismic": ("The volume to filter: SEG-Y, .H, .rsf or .npy. It is never changed.", ""),
+    "attribute": (
+        "A volume on the same grid that shows the footprint well, such as a similarity. Without"
+        " one, step 1 computes its own.",
+        "computed in step 1",
+    ),
+    "horizon": (
+        "A text file of picks. With one, the steps work on slices parallel to it.",
+        "none: time slices",
+    ),
+}
+_NAMES = {
+    "project": ("Project name", "The start of the outputs’ names. By default, the seismic’s."),
+    "suffix": ("Suffix", "The end of the outputs’ names, to tell one try from another."),
+}
+
+
+class InputsCard(Card):
+    def __init__(self, context: Context, opener: Opener, open: Callable[[Path], None]) -> None:
+        super().__init__("Input")
+        self._context, self._opener, self._open = context, opener, open
+        self.fields: dict[str, PathField] = {}
+        self.options: dict[str, QToolButton] = {}
+        self.problems: dict[str, QLabel] = {}
+        self.details = tool("Details", self._show_details, "What was detected or assumed.")
+        self.header.addWidget(self.details)
+        self.facts = label(role="muted", wrap=True)
+        grid = _grid()
+        for line, (name, (help, placeholder)) in enumerate(_FILES.items()):
+            kinds = messages.ANY_FILE if name == "horizon" else messages.VOLUMES
+            field = PathField(name.title(), help, kinds=kinds, placeholder=placeholder)
+            field.line.setClearButtonEnabled(name != "seismic")
+            field.chosen.connect(partial(self._choose, name))
+            how = f"Options: say how the {name} file is to be read."
+            self.options[name] = tool("⚙", partial(opener.edit_options, name), how)
+            self.options[name].setAccessibleName(f"{name.title()} options")
+            self.fields[name], self.problems[name] = field, label(role="error", wrap=True)
+            grid.addWidget(label(name.title()), 2 * line, 0)
+            grid.addLayout(row(field, self.options[name], spacing=4), 2 * line, 1)
+            grid.addWidget(self.problems[name], 2 * line + 1, 0, 1, 2)
+        self.add(grid, self.facts)
+        opener.changed.connect(self._follow_opener)
+        context.session_changed.connect(self._follow_session)
+        self._follow_opener()
+
+    def _choose(self, name: str, path: Path | None) -> None:
+        if name != "seismic":
+            options = type(getattr(self._context.session, f"{name}_options"))()
+            self._opener.choose(**{name: path, f"{name}_options": options})
+        elif path is not None:
+            self._open(path)
+        self._follow_opener()
+
+    def _follow_session(self) -> None:
+        for name, field in self.fields.items():
+            path = getattr(self._context.session, name)
+            if path != field.path and not (name == "seismic" and self._opener.busy):
+                field.show_path(path)
+            self.options[name].setEnabled(path is not None)
+
+    def _follow_opener(self) -> None:
+        self._follow_session()
+        for name, problem in self.problems.items():
+            problem.setText(self._opener.problems.get(name, ""))
+            problem.setVisible(name in self._opener.problems)
+        volume = self._opener.volume
+        self.facts.setText(_facts(volume.geometry) if volume else "")
+        self.facts.setVisible(volume is not None)
+        self.details.setEnabled(volume is not None)
+
+    def _show_details(self) -> None:
+        workflow, volume = self._context.workflow, self._opener.volume
+        assert volume is not None
+        files = [volume, *((workflow.attribute, workflow.horizon) if workflow else ())]
+        parts = ["\n".join([str(file.path), *file.notes]) for file in files if file is not None]
+        parts.insert(1, _ranges(volume.geometry))
+        messages.inform(self, "\n\n".join(parts))
+
+
+class OutputCard(Card):
+    def __init__(self, context: Context) -> None:
+        super().__init__("Output")
+        self._context = context
+        self.lines = {key: QLineEdit() for key in _NAMES}
+        self.folder = PathField(
+            "Output folder",
+            "Where step 7 writes. By default, beside the seismic.",
+            purpose="folder",
+            placeholder="beside the seismic",
+        )
+        self.folder.line.setClearButtonEnabled(True)
+        self.folder.chosen.connect(lambda path: context.update(output_folder=path))
+        self.names = label(role="muted", wrap=True)
+        self.problem = label(role="error", wrap=True)
+        grid = _grid()
+        for place, (key, (title, help)) in enumerate(_NAMES.items()):
+            self.lines[key].setToolTip(tip(help))
+            self.lines[key].setAccessibleName(title)
+            self.lines[key].setAcceptDrops(False)
+            self.lines[key].textEdited.connect(self._take_names)
+            grid.addWidget(label(title), place, 0)
+            grid.addWidget(self.lines[key], place, 1)
+        grid.addWidget(label("Folder"), 2, 0)
+        grid.addWidget(self.folder, 2, 1)
+        self.add(grid, self.names, self.problem)
+        context.session_changed.connect(self._follow)
+        context.session_loaded.connect(self.show_session)
+        self.show_session()
+
+    def show_session(self) -> None:
+        for key, line in self.lines.items():
+            line.setText(getattr(self._context.session, key))
+        self._take_names()
+        self._follow()
+
+    def _take_names(self) -> None:
+        try:
+            self._context.update(**{key: line.text() for key, line in self.lines.items()})
+            self.problem.clear()
+        except DefootprintError as error:
+            self.problem.setText(str(error))
+        self.problem.setVisible(bool(self.problem.text()))
+
+    def _follow(self) -> None:
+        session = self._context.session
+        if session.output_folder != self.folder.path:
+            self.folder.show_path(session.output_folder)
+        self.names.setVisible(session.seismic is not None)
+        if session.seismic is not None:
+            filtered, noise = session.output_paths()
+            self.lines["project"].setPlaceholderText(session.seismic.stem)
+            self.names.setText(f"{filtered.name} and {noise.name}, in {filtered.parent}")
+
+
+def _grid() -> QGridLayout:
+    grid = QGridLayout()
+    grid.setHorizontalSpacing(8)
+    grid.setVerticalSpacing(4)
+    grid.setColumnStretch(1, 1)
+    return grid
+
+
+def _facts(geometry: Geometry) -> str:
+    times = geometry.times
+    words = "{} inlines × {} crosslines".format(*geometry.shape)
+    words += f", {times.start:g} to {times.last:g} {geometry.time_unit}"
+    if geometry.placement:
+        words += ", bins of {:.4g} × {:.4g} {}".format(*geometry.bin_size, geometry.length_unit)
+    return words
+
+
+def _ranges(geometry: Geometry) -> str:
+    axes = {"Inlines": geometry.inlines, "Crosslines": geometry.crosslines}
+    axes[f"Samples ({geometry.time_unit})"] = geometry.times
+    return "\n".join(
+        f"{name}: {axis.start:.10g} to {axis.last:.10g} by {axis.step:.10g}"
+        for name, axis in axes.items()
+    )

@@ -1,0 +1,112 @@
+"""Opening and saving sessions, and the list of recent files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+
+from ..core.errors import DefootprintError
+from ..core.session import Session
+from .context import Context
+from .dialogs import messages
+
+_MOST_RECENT = 8
+
+
+def recent_files() -> list[Path]:
+    names = QSettings().value("recent", [])
+    return [Path(name) for name in ([names] if isinstance(names, str) else names or [])]
+
+
+def remember(path: Path) -> None:
+    paths = dict.fromkeys([path.absolute(), *recent_files()])
+    QSettings().setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
+
+
+class SessionFile(QObject):
+    """The file that the session belongs to, and whether it holds the latest changes."""
+
+    changed = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context = context
+        self.path: Path | None = None
+        self._saved = context.session
+        context.session_changed.connect(self.changed)
+
+    @property
+    def modified(self) -> bool:
+        """Merely having opened a survey is no work to lose."""
+        session = self.context.session
+        if self.path is None:
+            session = replace(session, seismic=self._saved.seismic)
+        return session != self._saved
+
+    def may_discard(self) -> bool:
+        if not self.modified:
+            return True
+        question = "Save the changes to this session?"
+        answer = messages.ask(self.context.jobs, question, "Save", "Don’t save")
+        return self.save() if answer == "Save" else answer is not None
+
+    def may_start_another(self) -> bool:
+        jobs, question = self.context.jobs, "Stop the job that is running?"
+        return (not jobs.busy or bool(messages.ask(jobs, question, "Stop"))) and self.may_discard()
+
+    def start(self, session: Session, path: Path | None = None) -> None:
+        self.path, self._saved = path, session
+        self.context.load(session)
+
+    def open(self, path: Path) -> None:
+        try:
+            saved = Session.load(path)
+        except DefootprintError as error:
+            messages.show_error(self.context.jobs, error)
+            return
+        if not self.may_start_another() or (session := self._with_files_found(saved)) is None:
+            return
+        remember(path)
+        self.path, self._saved = path.absolute(), saved
+        self.context.load(session)
+        self.context.said.emit(" ".join([f"Opened {path.name}.", *saved.notes]))
+
+    def save(self) -> bool:
+        return self._write(self.path) if self.path else self.save_as()
+
+    def save_as(self) -> bool:
+        session = self.context.session
+        survey = session.seismic or Path("session")
+        suggestion = self.path or survey.with_name(f"{session.project or survey.stem}.toml")
+        parent = self.context.jobs
+        path = messages.choose_output(parent, "Save session", messages.SESSIONS, suggestion)
+        return path is not None and self._write(path)
+
+    def _write(self, path: Path) -> bool:
+        session = self.context.session
+        try:
+            session.save(path, overwrite=True)
+        except DefootprintError as error:
+            messages.show_error(self.context.jobs, error)
+            return False
+        self.path, self._saved = path, session
+        remember(path)
+        self.changed.emit()
+        self.context.said.emit(f"Saved {path}")
+        return True
+
+    def _with_files_found(self, session: Session) -> Session | None:
+        """Ask where each missing file is. Those that moved with it are found unasked."""
+        parent, skipped = self.context.jobs, set()
+        while missing := [path for path in session.missing_files() if path not in skipped]:
+            old = missing[0]
+            question = f"{old.name} is no longer in {old.parent}. Where is it now?"
+            answer = messages.ask(parent, question, "Find it…", "Go on without it")
+            if answer is None:
+                return None
+            if answer != "Find it…":
+                skipped.add(old)
+            elif new := messages.choose_file(parent, f"Find {old.name}", messages.ANY_FILE):
+                session = session.relocated(old, new)
+        names = ("seismic", "attribute", "horizon")
+        return replace(session, **{n: None for n in names if getattr(session, n) in skipped})  # type: ignore[arg-type]

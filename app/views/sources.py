@@ -1,0 +1,87 @@
+"""What each view of the seven steps shows at a position. These run in threads, and use no Qt."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.volume import Volume
+from .frames import Frame, Position, picture_frame, plane_at, volume_frame
+
+if TYPE_CHECKING:
+    from ...core.workflow import Workflow
+
+Shown = list[Frame] | str
+
+_FIRST_LOOK = {"time": 120, "inline": 600, "crossline": 600}  # traces along each side
+
+
+def first_look(volume: Volume, position: Position) -> Shown:
+    """A thinned slice or section, straight from a file that is still being read."""
+    most = _FIRST_LOOK[position.direction]
+    parts = [slice(None, None, -(-count // most)) for count in volume.shape[:2]] + [slice(None)]
+    axis = ("inline", "crossline", "time").index(position.direction)
+    parts[axis] = slice(position.index, position.index + 1)
+    values = volume.read(*parts).squeeze(axis)
+    return [Frame("Input (first look)", values, plane_at(volume.geometry, position))]
+
+
+def volumes(named: dict[str, Volume], position: Position) -> Shown:
+    """The input, and the filtered and noise volumes if they are among `named`."""
+    source = volume_frame("Input", named["input"], position)
+    if "noise" not in named:
+        return [source]
+    noise = volume_frame("Noise", named["noise"], position)
+    return [source, replace(source, title="Filtered", values=source.values - noise.values), noise]
+
+
+def pictures(workflow: "Workflow", step: int, position: Position) -> Shown:
+    """What a step gives for one slice, or what must be done to see it."""
+    geometry = workflow.geometry(step)
+    if found := workflow.pictures(step, position.index):
+        return [picture_frame(picture, geometry, position.index) for picture in found]
+    stale = workflow.state(step) == "stale"
+    cause = "is out of date: a setting or an input has changed" if stale else "has not been run"
+    return f"Step {step} {cause}.\nPress “Execute step {step}”."
+
+
+def mask(workflow: "Workflow", choice: int, position: Position) -> Shown:
+    """One of step 4's masks, and beside it what the present settings do to this slice."""
+    masks = pictures(workflow, 4, position)
+    if isinstance(masks, str):
+        return masks
+    result = subtraction(workflow, position)
+    if isinstance(result, str):
+        return result
+    first = masks[choice if choice < len(masks) else 0]
+    others = [replace(frame, spare=True) for frame in masks if frame is not first]
+    return [first, replace(result[0], spare=True), *result[1:], *others]
+
+
+def subtraction(workflow: "Workflow", position: Position) -> Shown:
+    """Step 6: the stored result, or for a slice a preview when that is out of date."""
+    named = workflow.volumes(6)
+    if "noise" in named and (workflow.state(6) == "done" or position.direction != "time"):
+        return volumes(named, position)
+    if position.direction != "time":
+        return "Sections need the whole volume.\nPress “Execute step 6”, or go back to slices."
+    return pictures(workflow, 6, position)
+
+
+def attributes(named: dict[str, Volume], name: str, position: Position) -> Shown:
+    """An attribute before and after, in the same colours."""
+    from ...core.attributes import ATTRIBUTES, attribute_volume
+
+    declared, frames = ATTRIBUTES[name], []
+    for key, when in (("input", "before"), ("filtered", "after")):
+        if key in named:
+            volume = attribute_volume(name, named[key])
+            frame = attribute(f"{declared.title} {when}", volume, position)[0]
+            frames.append(replace(frame, legend=declared.title, unit=declared.unit))
+    return [replace(frame, limits=frames[0].limits) for frame in frames]
+
+
+def attribute(title: str, volume: Volume, position: Position) -> list[Frame]:
+    values = position.read(volume)
+    live = np.where(values == 0, np.float32(np.nan), values)
+    return [Frame(title, live, plane_at(volume.geometry, position), "attribute")]

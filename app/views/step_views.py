@@ -1,0 +1,178 @@
+"""The views of the seven steps: a tab for each, a line of findings, and one viewer."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QFrame, QTabBar, QVBoxLayout, QWidget
+
+from ...core.parameters import Parameters
+from ..context import Context
+from ..masks.controls import MaskToolbar
+from ..masks.model import MaskEdits
+from ..masks.overlay import MaskTool
+from ..opening import Opener
+from ..running import StepRunner
+from ..theme import set_role
+from ..widgets import Choice, label, row, tip, tool
+from . import sources
+from .viewer import SliceViewer
+
+if TYPE_CHECKING:
+    from ...core.workflow import Workflow
+
+#: A step's view has the step's number.
+INPUT, MASK, SUBTRACT, RESULT, ATTRIBUTES = 0, 4, 6, 7, 8
+_TABS = {
+    "Input": "The seismic as it was read. Footprint shows best on shallow time slices.",
+    "1 Enhance": "Footprint should stand out here, and geology should fade.",
+    "2 Attribute kx-ky": "Evenly spaced lines make spots, and uneven stripes make a ridge.",
+    "3 Seismic kx-ky": "Geology gathers near the centre. The pointer reads wavelength and azimuth.",
+    "4 Mask": "Red is treated as footprint. Nothing is masked inside the blue k_signal circle.",
+    "5 Noise": "The model of the footprint, before it is fitted to the seismic.",
+    "6 Subtract": "No channel, fault or reflector should be recognisable in the noise.",
+    "7 Result": "The volumes that step 7 writes.",
+    "Attributes": "If footprint is left in the attribute after filtering, try another pass.",
+}
+_FROM_FILE = "attribute file"
+_PREVIEW = "Live preview of this slice. Execute step {} to apply these settings to the volume."
+_STALE = "Out of date: a setting has changed since this was computed. Execute step {} again."
+
+
+class StepViews(QWidget):
+    def __init__(
+        self, context: Context, opener: Opener, runner: StepRunner, edits: MaskEdits
+    ) -> None:
+        super().__init__()
+        self._context, self._opener, self._runner = context, opener, runner
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for title, hint in _TABS.items():
+            self.tabs.setTabToolTip(self.tabs.addTab(title), tip(hint))
+        self.banner = label(wrap=True)
+        self.banner.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.banner.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        strip = QFrame()
+        strip.setProperty("role", "banner")
+        strip.setLayout(line := row(self.banner))
+        line.setContentsMargins(10, 2, 10, 2)
+        self.viewer = SliceViewer(context.scale)
+        self.mask_tool = MaskTool(self.viewer, edits)
+        self.mask_bar = MaskToolbar(edits)
+        self.attribute = Choice(help="The attribute to compute before and after.")
+        self.attribute.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.again = tool(
+            "Use the result as input",
+            partial(context.commanded.emit, "again"),
+            "Write the result, and open it for another pass.",
+        )
+        self._attribute_bar = QWidget()
+        self._attribute_bar.setLayout(row(label("Attribute"), self.attribute, self.again, None))
+        for bar in (self.mask_bar, self._attribute_bar):
+            self.viewer.column.insertWidget(1, bar)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(6)
+        for widget in (self.tabs, strip, self.viewer):
+            column.addWidget(widget, widget is self.viewer)
+        self.setFocusProxy(self.viewer)
+        for signal in (self.tabs.currentChanged, self.attribute.activated):
+            signal.connect(self.refresh)
+        self.mask_bar.spectra.activated.connect(self.refresh)
+        context.results_changed.connect(self.refresh)
+        opener.changed.connect(self._follow_opener)
+        runner.changed.connect(self._describe)
+        self.viewer.navigator.moved.connect(self._describe)
+        self.viewer.fetcher.fetched.connect(self._offer_spectra)
+        self._volume = opener.volume
+        self.refresh()
+
+    @property
+    def current(self) -> int:
+        return self.tabs.currentIndex()
+
+    def show_view(self, view: int) -> None:
+        self.tabs.setCurrentIndex(view)
+
+    def refresh(self) -> None:
+        workflow, volume = self._context.workflow, self._opener.volume
+        self.mask_bar.setVisible(self.current == MASK and workflow is not None)
+        self._attribute_bar.setVisible(self.current == ATTRIBUTES and workflow is not None)
+        if workflow is not None:
+            self._show(workflow)
+        elif volume is not None:
+            self.viewer.show_source(volume.geometry, partial(sources.first_look, volume))
+        else:
+            self.viewer.clear("Opening…")
+        self._describe()
+
+    def _follow_opener(self) -> None:
+        if self._volume is not self._opener.volume:
+            self._volume = self._opener.volume
+            self.viewer.clear("Opening…")
+            self.show_view(INPUT)
+            self.refresh()
+        self._describe()
+
+    def _show(self, workflow: "Workflow") -> None:
+        view = self.current
+        geometry = workflow.geometry(view if INPUT < view < RESULT else RESULT)
+        named = workflow.volumes()
+        if view == INPUT:
+            source = partial(sources.volumes, {"input": named["input"]})
+        elif view == MASK:
+            source = partial(sources.mask, workflow, max(self.mask_bar.spectra.currentIndex(), 0))
+        elif view < SUBTRACT:
+            source = partial(sources.pictures, workflow, view)
+        elif view == SUBTRACT:
+            source = partial(sources.subtraction, workflow)
+        elif view == RESULT:
+            source = partial(sources.volumes, named)
+        elif self._chosen_attribute(workflow) == _FROM_FILE and workflow.attribute is not None:
+            source = partial(sources.attribute, "Attribute file", workflow.attribute)
+        else:
+            source = partial(sources.attributes, named, self.attribute.currentText())
+        self.again.setEnabled("noise" in named)
+        self.viewer.navigator.page_length = workflow.parameters.qc_increment
+        self.viewer.show_source(geometry, source, sections=not INPUT < view < SUBTRACT)
+
+    def _chosen_attribute(self, workflow: "Workflow") -> str:
+        names = Parameters.declarations()["attribute"].choices
+        names += (_FROM_FILE,) * (workflow.attribute is not None)
+        if self.attribute.count() != len(names):
+            self.attribute.clear()
+            self.attribute.addItems(names)
+        return self.attribute.currentText()
+
+    def _offer_spectra(self) -> None:
+        self.mask_bar.offer_spectra([f.title for f in self.viewer.frames if f.mask is not None])
+
+    def _describe(self) -> None:
+        text, warning = self._description()
+        self.banner.setText(text)
+        self.banner.setToolTip(tip(text))
+        set_role(self.banner, "warning" if warning else "")
+
+    def _description(self) -> tuple[str, bool]:
+        """What is on view, and whether it calls for care."""
+        workflow, view = self._context.workflow, self.current
+        hint = list(_TABS.values())[view]
+        if workflow is None:
+            rest = "while it is read" if self._opener.busy else "since reading it was stopped"
+            return f"A first look at some of the survey’s traces, {rest}.", False
+        step = SUBTRACT if view > SUBTRACT else view
+        if view == INPUT:
+            return hint, False
+        if workflow.state(step) == "done" and (view <= SUBTRACT or "noise" in workflow.volumes()):
+            findings = workflow.summary(step)
+            return (hint if view == ATTRIBUTES else f"{findings}  {hint}".strip()), False
+        if self._runner.state(step) in ("running", "waiting"):
+            return f"Step {step} is under way.", False
+        on_slice = self.viewer.navigator.position.direction == "time"
+        if MASK <= view <= SUBTRACT and on_slice and workflow.state(3) == "done":
+            return _PREVIEW.format(SUBTRACT), True
+        if view >= SUBTRACT and "noise" in workflow.volumes(min(view, RESULT)):
+            return _STALE.format(min(view, RESULT)), True
+        if view > SUBTRACT:
+            return f"There is no result yet: this is the input. Execute step {RESULT}.", False
+        return hint, False
