@@ -41,9 +41,9 @@ def read_volume(
 
         return NpyVolume(path, options)
     if format == "sep":
-        from .sep import read_sep
+        from .sep import SepVolume
 
-        return read_sep(path, options)
+        return SepVolume(path, options)
     from .segy import SegyVolume
 
     return SegyVolume(path, options, progress)
@@ -73,12 +73,15 @@ def write_volume(
         from .sep import write_sep
 
         check_target(path, inputs=inputs, overwrite=overwrite)
-        write_sep(volume, path, like=like, overwrite=overwrite, progress=progress)
+        write_sep(
+            volume, path, like=like, overwrite=overwrite, progress=progress, resources=resources
+        )
         return
     from .npy import write_npy
     from .segy.write import write_segy
 
-    with whole_file(path, inputs=inputs, overwrite=overwrite, size=_size(path, like)) as part:
+    size = _sizes(path, like)[path]
+    with whole_file(path, inputs=inputs, overwrite=overwrite, size=size) as part:
         if format == "npy":
             write_npy(volume, part, progress, resources)
         else:
@@ -89,7 +92,8 @@ def check_outputs(
     paths: Iterable[PathLike], *, like: Volume, inputs: Iterable[Path] = (), overwrite: bool = False
 ) -> None:
     """Refuse now whatever `write_volume` would refuse at the end of a long run."""
-    targets, inputs = [Path(path) for path in paths], (*inputs, *like.files)
+    sizes = [item for path in paths for item in _sizes(Path(path), like).items()]
+    targets, inputs = [path for path, _ in sizes], (*inputs, *like.files)
     for first, second in itertools.combinations(targets, 2):
         # Names that differ only in case are one file on Windows and macOS.
         alike = first.name.casefold() == second.name.casefold()
@@ -99,7 +103,7 @@ def check_outputs(
             )
     for path in targets:
         check_target(path, inputs=inputs, overwrite=overwrite)
-    check_space({path: _size(path, like) for path in targets})
+    check_space(dict(sizes))
 
 
 def format_of(path: Path) -> str:
@@ -127,7 +131,12 @@ def _output_format(path: Path) -> str:
     return FORMATS[path.suffix.lower()]
 
 
-def _size(path: Path, like: Volume) -> int:
+def _sizes(path: Path, like: Volume) -> dict[Path, int]:
+    """Each file that writing `path` makes, with the most bytes that it takes."""
     from .segy.write import segy_size
+    from .sep import sep_sizes
 
-    return segy_size(like) if _output_format(path) == "segy" else 4 * math.prod(like.shape)
+    format = _output_format(path)
+    if format == "sep":
+        return sep_sizes(path, like)
+    return {path: segy_size(like) if format == "segy" else 4 * math.prod(like.shape)}

@@ -56,7 +56,7 @@ def find_coordinates(file: SegyFile, headers: Bytes) -> list[Coordinates]:
     found = []
     for x, y in dict.fromkeys(place for place in places if max(place) <= 237):
         words = np.stack([Field(x).read(headers, file.order), Field(y).read(headers, file.order)])
-        if np.ptp(words, axis=1).any():
+        if np.ptp(words, axis=1).any() and words.any(axis=1).all():
             kind = _kind(words) if np.abs(scalars).max() <= 1 else "i4"
             found.append(Coordinates(Field(x, kind), Field(y, kind), file.order, scalar))
     return found

@@ -41,7 +41,7 @@ def outlined_grid(
     slow, fast = np.argsort(np.count_nonzero(moves, axis=1), kind="stable")
     if np.count_nonzero(moves[slow]) > _MOST_PROBED * moves.shape[1]:
         return None
-    step = axis_of(numbers[fast]).step
+    step, most = axis_of(numbers[fast]).step, len(traces) + _MOST_PROBED * file.trace_count
     while True:
         if NO_NUMBER in numbers:
             return None
@@ -50,7 +50,7 @@ def outlined_grid(
         doubtful = np.flatnonzero(~unbroken & (gaps > 1))
         if not len(doubtful):
             break
-        if len(traces) + len(doubtful) > _MOST_PROBED * file.trace_count:
+        if len(traces) + len(doubtful) > most:
             return None
         middles = traces[doubtful] + gaps[doubtful] // 2
         found = []

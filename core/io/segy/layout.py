@@ -84,6 +84,8 @@ class _Detector:
         fit = self.best_fit(SampleFormat(self.code if known else IBM, self.order))
         if fit is None or not (fit.steady or (known and not fit.left_over)):
             raise self.no_layout(known, fit)
+        if not (known or self.is_stated(fit.layout) or is_text(self.head.tobytes())):
+            raise self.no_layout(known, fit)
         layout = self.with_true_format(fit.layout, known)
         if fit.left_over:
             self.accept_cut(layout)
@@ -192,6 +194,16 @@ class _Detector:
             return True
         fill = set(rest.tolist())
         return fill <= set(b"\r\n\x1a @") or is_text(rest.tobytes())
+
+    def is_stated(self, layout: Layout) -> bool:
+        """Whether a header's sample count gives this trace length, at any size of sample."""
+        counts = (
+            self.number(fields.FILE_SAMPLE_COUNT),
+            self.trace_number(fields.SAMPLE_COUNT, layout.start),
+        )
+        return any(
+            layout.trace_size - layout.header_size == n * w for n in counts for w in (1, 2, 4, 8)
+        )
 
     def with_true_format(self, layout: Layout, known: bool) -> Layout:
         """Catch IEEE labelled IBM, the reverse, and a label of the wrong size or of none."""

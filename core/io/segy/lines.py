@@ -244,6 +244,8 @@ class LineSearch:
         placements = filter(None, (fit_placement(xy[placed], i, j) for xy in self.maps))
         on_map = max((1 + is_square(placement) for placement in placements), default=0)
         measured = inline.byte in _MEASUREMENTS or crossline.byte in _MEASUREMENTS
+        counted = not shared and max(axis.step for axis in axes) <= 2
+        measured &= not counted or any(map(fields.OFFSET.overlaps, (inline, crossline)))
         if not (usual or on_map) and (measured or shared > 0.05 or fill > 2):
             return None
         offsets = fields.OFFSET.read(self.headers[placed], self.file.order)

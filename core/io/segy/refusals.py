@@ -11,7 +11,7 @@ from . import fields
 from .coordinates import Coordinates
 from .fields import Field
 from .file import SegyFile
-from .grid import Numbering
+from .grid import Numbering, axis_of
 from .lattice import is_one_line
 from .lines import STANDARD, USUAL_BYTES, Pair
 from .samples import Bytes
@@ -25,7 +25,7 @@ class SparseGridError(AmbiguousFileError):
     """The numbers imply a huge and empty grid, so they are not line numbers."""
 
 
-def check_fill(file: SegyFile, numbering: Numbering, inlines: Axis, crosslines: Axis) -> None:
+def check_fill(file: SegyFile, numbering: Numbering | str, inlines: Axis, crosslines: Axis) -> None:
     name, count = file.path.name, file.trace_count
     bins = inlines.count * crosslines.count
     if max(inlines.count, crosslines.count) > MOST_LINES or bins > MOST_BINS:
@@ -76,7 +76,7 @@ def one_line_error(file: SegyFile, *, certain: bool = True) -> DefootprintError:
     return AmbiguousFileError(f"{cause} If its numbering is wrong, give --traces-per-line.")
 
 
-def check_not_shots(file: SegyFile, headers: Bytes, pair: Pair | None) -> None:
+def check_not_shots(file: SegyFile, headers: Bytes) -> None:
     """Shot and channel make a perfect grid, but not one on the map."""
     source, receiver = (
         np.stack([x.read(headers, file.order), y.read(headers, file.order)], axis=1)
@@ -87,13 +87,23 @@ def check_not_shots(file: SegyFile, headers: Bytes, pair: Pair | None) -> None:
     repeats = len(np.unique(source, axis=0)) <= len(source) / 2
     if spread and ((stays & moves).mean() > 0.5 or repeats):
         raise prestack_error(file, "many receivers for each source")
-    if pair is None or (pair.fields.inline, pair.fields.crossline) != (_RECORD, _CHANNEL):
-        return
+
+
+def check_not_gathers(file: SegyFile, headers: Bytes, pair: Pair) -> None:
+    """Any gather and its traces make a grid too. `pair` has nothing else to show for itself."""
+    inline, crossline = pair.fields.inline, pair.fields.crossline
     offsets = fields.OFFSET.read(headers, file.order)
-    if np.ptp(offsets) or pair.fill < 0.5 or file.binary(fields.SORTING) in _GATHER_SORTINGS:
+    numbers = (field.read(headers, file.order) for field in (inline, crossline))
+    gathers = min(numbers, key=lambda values: np.count_nonzero(np.diff(values)))
+    # Nearly a half, as a split spread has each offset twice.
+    own_offsets = np.unique([gathers, offsets], axis=1).shape[1] > 0.48 * len(offsets)
+    by_shot = (inline, crossline) == (_RECORD, _CHANNEL)
+    like_shots = pair.fill < 0.5 or file.binary(fields.SORTING) in _GATHER_SORTINGS
+    if (np.ptp(offsets) and (own_offsets or by_shot)) or (by_shot and like_shots):
         raise AmbiguousFileError(
-            f"{file.path.name} seems to hold prestack shot gathers: its traces are numbered by"
-            " record and channel. If it is a stack, give --inline-byte 9 --crossline-byte 13."
+            f"{file.path.name} seems to hold prestack {'shot ' * by_shot}gathers, numbered at"
+            f" {pair.fields}. If it is a stack, give --inline-byte {inline.byte}"
+            f" --crossline-byte {crossline.byte}."
         )
 
 
@@ -119,6 +129,9 @@ def no_grid_error(
         numbered = fixed.any() or place == STANDARD
         if numbered and not np.ptp(fixed) and len(np.unique(moving)) == len(moving):
             return one_line_error(file, certain=False)
+    lines = [values(Field(byte)) for byte in STANDARD]
+    if all(map(np.ptp, lines)):
+        check_fill(file, "bytes 189-192 and 193-196", *map(axis_of, lines))
     record = values(_RECORD)
     if np.ptp(values(_CHANNEL)) and (np.diff(record) == 0).mean() > 0.5 and record.any():
         what = "only record and channel numbers, as prestack shot gathers have"

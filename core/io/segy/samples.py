@@ -34,6 +34,11 @@ class SampleFormat:
     def is_integer(self) -> bool:
         return self.code != IBM and self.dtype.kind in "iu"
 
+    @property
+    def outdoes_float32(self) -> bool:
+        """Whether it holds values that float32 can only come near."""
+        return self.dtype.itemsize >= 4 and self.code not in (IBM, IEEE)
+
     def __str__(self) -> str:
         kind = {"i": "integer", "u": "unsigned integer", "f": "IEEE float"}[self.dtype.kind]
         order = "big" if self.order == ">" else "little"
@@ -60,11 +65,14 @@ class SampleFormat:
         low, high = float(np.rint(values.min())), float(np.rint(values.max()))
         return limits.min <= low and high <= limits.max
 
-    def encode(self, values: Array) -> NDArray:
+    def encode(self, values: Array, out: NDArray | None = None) -> NDArray:
         """An array of `dtype`. Integers are rounded; ask `holds` first."""
+        out = np.empty(values.shape, self.dtype) if out is None else out
         if self.code == IBM:
-            return to_ibm(values).astype(self.dtype)
-        return (np.rint(values) if self.is_integer else values).astype(self.dtype)
+            out[...] = to_ibm(values)
+        else:
+            out[...] = np.rint(values) if self.is_integer else values
+        return out
 
 
 def from_ibm(stored: NDArray, out: Array) -> Array:
@@ -80,13 +88,21 @@ def from_ibm(stored: NDArray, out: Array) -> Array:
 
 
 def to_ibm(values: Array) -> NDArray[np.uint32]:
-    """The nearest IBM floats. Values below 1e-38 become zero."""
-    bits = np.asarray(values, np.float32).view(np.uint32)
-    power = (bits >> 23) & 0xFF
-    shift = (2 - power) & 3  # bits lost in going from a power of 2 to a power of 16
-    fraction = ((bits & 0x7FFFFF) + 0x800000 + ((1 << shift) >> 1)) >> shift
-    words = (bits & 0x80000000) | ((power + 133) >> 2 << 24) | fraction
-    return np.where(power > 0, words, 0).astype(np.uint32, copy=False)
+    """The nearest IBM floats. Works in place on two arrays: fresh memory costs more than sums."""
+    values = np.asarray(values, np.float32)
+    words = values.view(np.uint32) + np.uint32(0x00800000)
+    words &= 0xFE000000  # the sign, and the power of 2 raised to a multiple of 4
+    fraction = (words ^ np.uint32(0x7F000000)).view(np.float32)  # its inverse, but for 2^21
+    fraction *= values
+    fraction *= np.float32(2.0**21)
+    np.rint(fraction, out=fraction)
+    signed = words.view(np.int32)
+    signed >>= 1
+    words &= 0xBF000000
+    words += 33 << 24
+    signed |= fraction.astype(np.int32)
+    words[fraction == 0] = 0
+    return words
 
 
 def float_kind(words: NDArray) -> int | None:

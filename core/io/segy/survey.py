@@ -18,6 +18,7 @@ from .lines import STANDARD, LineSearch
 from .refusals import (
     SparseGridError,
     check_fill,
+    check_not_gathers,
     check_not_shots,
     no_grid_error,
     one_line_error,
@@ -69,7 +70,7 @@ class Survey:
             return self._gridded(search.given())
         pair = search.best()
         if pair is None or not (pair.on_map or pair.declared):
-            check_not_shots(self.file, self.headers, pair)
+            check_not_shots(self.file, self.headers)
         if pair is None or not (pair.on_map or pair.gathers or (pair.declared and not pair.shared)):
             lattice = self._lattice(search.coordinates)
             if lattice is not None:
@@ -78,6 +79,8 @@ class Survey:
             pair.shared > 0.5 and not (pair.declared or pair.on_map or pair.gathers)
         ):
             raise no_grid_error(self.file, self.headers, self.coordinates)
+        if not (pair.declared or pair.on_map or pair.gathers):
+            check_not_gathers(self.file, self.headers, pair)
         try:
             found = self._gridded(pair.fields)
         except SparseGridError:  # a damaged header that the sample missed

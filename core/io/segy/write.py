@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...compute.progress import Progress
 from ...compute.resources import Resources
@@ -16,11 +17,11 @@ from .samples import IEEE, Bytes, SampleFormat
 from .volume import SegyVolume
 
 PROCESSING_LINE = "PROCESSED WITH DEFOOTPRINT"
-_MOST_ROUNDING = 0.01  # share of a weak volume's energy that rounding to integers may add
+_NOTABLE_ROUNDING = 0.1  # of the energy
 
 
-class _UnfitError(Exception):
-    """The source's integer format cannot hold the samples; the argument says why."""
+class _ClippingError(Exception):
+    """The source's integer format cannot hold the samples."""
 
 
 def segy_size(like: Volume) -> int:
@@ -43,13 +44,20 @@ def write_segy(
     if not isinstance(like, SegyVolume):
         write_new_segy(volume, like.geometry, path, progress, resources)
         return
+    format = like.file.format
     try:
-        _Copy(like, path, like.file.format).write(volume, progress, resources)
-    except _UnfitError as reason:
-        _Copy(like, path, SampleFormat(IEEE, like.file.order)).write(volume, progress, resources)
+        rounding = _Copy(volume, like, path, format).write(progress, resources)
+    except _ClippingError:
+        _Copy(volume, like, path, SampleFormat(IEEE, format.order)).write(progress, resources)
         progress.note(
-            f"The samples are written as IEEE floats: as {like.file.format.name}, like the input's,"
-            f" they would {reason}."
+            f"The samples are written as IEEE floats: as {format.name}, like the input's, they"
+            " would clip."
+        )
+        return
+    if rounding > _NOTABLE_ROUNDING:
+        progress.note(
+            f"The samples are rounded to {format.name}, like the input's, which is coarse for a"
+            " volume this weak. Write .H, or convert the input with --standard, to keep floats."
         )
 
 
@@ -64,72 +72,70 @@ def preamble_for(source: SegyFile, format: SampleFormat, *, processed: bool = Tr
 
 
 class _Copy:
-    """The source's traces in the source's order, with other samples."""
+    """The traces of `like`, in its order and with its headers, with the samples of `volume`."""
 
-    def __init__(self, like: SegyVolume, path: Path, format: SampleFormat) -> None:
-        self.like, self.source, self.path, self.format = like, like.file, path, format
-        self.layout, self.grid = like.file.layout, like.grid
+    def __init__(self, volume: Volume, like: SegyVolume, path: Path, format: SampleFormat) -> None:
+        self.volume, self.like, self.path, self.format = volume, like, path, format
+        self.source, self.layout, self.grid = like.file, like.file.layout, like.grid
         self.trace_size = self.layout.header_size + self.layout.sample_count * format.dtype.itemsize
 
-    def write(self, volume: Volume, progress: Progress, resources: Resources) -> None:
+    def write(self, progress: Progress, resources: Resources) -> float:
+        """Returns the energy of the rounding to integers, as a share of the volume's."""
         with self.path.open("wb") as file:
-            file.write(preamble_for(self.source, self.format, processed=volume is not self.like))
+            file.write(
+                preamble_for(self.source, self.format, processed=self.volume is not self.like)
+            )
             file.seek(self.layout.start + self.layout.trace_count * self.trace_size)
             file.write(self.source.trailer())
-        grid = self.grid = self.like.grid
-        energies = sum(for_each_run(volume, self._write_run, progress, resources), np.zeros(3))
-        if self.like.grid is not grid:  # the traces proved not to be in the order assumed
-            self.write(volume, progress, resources)
-            return
-        original, written, rounding = energies
-        if written < original / 4 and rounding > _MOST_ROUNDING * written:
-            raise _UnfitError("be lost in rounding")
-        nowhere = grid.spare[grid.spare[:, 1] < 0, 0]
+        energies = for_each_run(self.volume, self._write_run, progress, resources)
+        if self.like.grid is not self.grid:  # the traces proved not to be in the order assumed
+            self.grid = self.like.grid
+            return self.write(progress, resources)
+        nowhere = self.grid.spare[self.grid.spare[:, 1] < 0, 0]
         silence = np.zeros((1, 1, self.layout.sample_count), np.float32)
-        self._write_traces(nowhere, np.zeros(len(nowhere), np.int64), silence)
+        self._write_traces(nowhere, *np.zeros((2, len(nowhere)), np.int64), range(1), silence)
+        whole, rounding = np.sum(energies, axis=0)
+        return float(rounding / whole) if whole else 0.0
 
-    def _write_run(self, inlines: range, block: Array) -> np.ndarray:
-        grid = self.grid
-        table = grid.traces(np.array(inlines), np.arange(block.shape[1])).ravel()
-        bins = np.flatnonzero(table >= 0)
-        spare = grid.spare[(grid.spare[:, 1] >= inlines.start) & (grid.spare[:, 1] < inlines.stop)]
-        traces = np.concatenate([table[bins], spare[:, 0]])
-        bins = np.concatenate([bins, (spare[:, 1] - inlines.start) * block.shape[1] + spare[:, 2]])
-        return self._write_traces(traces, bins, block, inlines.start)
+    def _write_run(self, inlines: range, block: Array) -> NDArray:
+        table = self.grid.traces(np.array(inlines), np.arange(block.shape[1]))
+        i, j = np.nonzero(table >= 0)
+        spare = self.grid.spare
+        spare = spare[(spare[:, 1] >= inlines.start) & (spare[:, 1] < inlines.stop)]
+        traces, i, j = np.hstack([[table[i, j], i + inlines.start, j], spare.T])
+        return self._write_traces(traces, i, j, inlines, block)
 
     def _write_traces(
-        self, traces: Indices, bins: Indices, block: Array, first_inline: int = 0
-    ) -> np.ndarray:
-        """Write each trace with the samples of its bin of `block`; returns `_encode`'s energies."""
-        energies = np.zeros(3)
-        i, j = np.divmod(bins, block.shape[1])
-        with self.path.open("r+b", buffering=0) as file:
+        self, traces: Indices, i: Indices, j: Indices, inlines: range, block: Array
+    ) -> NDArray:
+        """Give each trace the samples of its bin. Returns their energy, and their rounding's."""
+        energies = np.zeros(2)
+        with self.path.open("r+b", buffering=0) as file, np.errstate(all="ignore"):
             for where, rows in self.source.batches(traces):
-                self.like.confirm(self.grid, rows, traces[where], first_inline + i[where], j[where])
-                rows = self._encode(rows, block, i[where], j[where], energies)
-                for first, part in spans(traces[where], rows):
+                self.like.confirm(self.grid, rows, traces[where], i[where], j[where])
+                values = block[i[where] - inlines.start, j[where]]
+                for first, part in spans(traces[where], self._with_samples(rows, values)):
                     write_at(file, self.layout.start + first * self.trace_size, part)
+                if self.format.is_integer:
+                    errors = np.rint(values)
+                    errors -= values
+                    energies += np.vdot(values, values), np.vdot(errors, errors)
         return energies
 
-    def _encode(
-        self, rows: Bytes, block: Array, i: Indices, j: Indices, energies: np.ndarray
-    ) -> Bytes:
-        """`rows` with new samples. Adds the energy of the old, the new and its rounding."""
-        values = block[i, j]
+    def _with_samples(self, rows: Bytes, values: Array) -> Bytes:
         if self.format != self.source.format:
-            samples = self.format.encode(values + np.float32(0)).view(np.uint8)
+            samples = self.format.encode(values).view(np.uint8)
             return np.hstack([rows[:, : self.layout.header_size], samples])
         stored = self.source.stored(rows)
-        old = self.format.decode(stored)
-        # An unchanged sample keeps its bits, unless it only reads as zero for not being finite.
-        changed = old != values
-        if stored.dtype.kind == "f":
-            changed |= ~np.isfinite(stored)
-        if self.format.is_integer:
-            if not self.format.holds(values[changed]):
-                raise _UnfitError("clip")
-            parts = old, values, values - np.rint(values)
-            energies += [np.square(part, dtype=np.float64).sum() for part in parts]
-        with np.errstate(invalid="ignore"):
+        if self.format.outdoes_float32:  # so a sample that is unchanged keeps its own bits
+            changed = (self.format.decode(stored) != values) | ~np.isfinite(stored)
+            self._check(values[changed])
             np.copyto(stored, self.format.encode(values), where=changed)
+        else:
+            self._check(values)
+            self.format.encode(values, stored)
         return rows
+
+    def _check(self, values: Array) -> None:
+        if not self.format.holds(values):
+            raise _ClippingError
