@@ -47,6 +47,13 @@ THEMES = {
 _STYLE = Template("""
 QToolTip { color: $text; background: $card; border: 1px solid $border; padding: 4px; }
 QScrollArea { border: none; }
+QScrollBar:vertical { width: 10px; background: $window; margin: 4px 0; }
+QScrollBar:horizontal { height: 10px; background: $window; margin: 0 4px; }
+QScrollBar::handle { background: $border; border-radius: 3px; margin: 0 2px; min-height: 28px; }
+QScrollBar::handle:horizontal { margin: 2px 0; min-width: 28px; min-height: 0; }
+QScrollBar::handle:hover { background: $disabled; }
+QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
+QScrollBar::add-page, QScrollBar::sub-page { background: none; }
 QStatusBar { border-top: 1px solid $border; }
 QStatusBar::item { border: none; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }

@@ -77,7 +77,7 @@ class JobBar(QWidget):
         super().__init__()
         self._waiting: deque[_Job] = deque()
         self._running: tuple[_Job, Worker] | None = None
-        self._cancelled = False
+        self._cancelled = self._closed = False
         self.caption = label()
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedWidth(170)
@@ -104,6 +104,8 @@ class JobBar(QWidget):
         the result or `on_error`, which by default shows a dialog. A job that fails or is cancelled
         takes those that wait with it.
         """
+        if self._closed:
+            return
         self._waiting.append(_Job(title, work, on_done, on_error, on_end))
         if self._running is None:
             self._next()
@@ -117,7 +119,8 @@ class JobBar(QWidget):
         self._drop_waiting()
 
     def shut_down(self) -> None:
-        """Cancel, and wait for the thread. No callback runs."""
+        """Cancel, and wait for the thread. No callback runs, and no job starts again."""
+        self._closed = True
         self._waiting.clear()
         self.cancel()
         if self._running is not None:
@@ -187,7 +190,7 @@ class Fetcher(QObject):
         super().__init__(parent)
         self._worker: Worker | None = None
         self._pending: Callable[[], Any] | None = None
-        self._superseded = False
+        self._superseded = self._closed = False
 
     @property
     def busy(self) -> bool:
@@ -208,6 +211,7 @@ class Fetcher(QObject):
         self._pending, self._superseded = None, True
 
     def shut_down(self) -> None:
+        self._closed = True
         self.drop()
         if self._worker is not None:
             self._worker.collect()
@@ -215,7 +219,7 @@ class Fetcher(QObject):
 
     def _next(self) -> None:
         fetch, self._pending, self._superseded = self._pending, None, False
-        if fetch is not None:
+        if fetch is not None and not self._closed:
             self._worker = Worker(lambda _: fetch(), self)
             self._worker.finished.connect(self._finish)
             self._worker.start()

@@ -130,6 +130,7 @@ def picture_frame(picture: Picture, geometry: Geometry, index: int) -> Frame:
     if picture.kind in ("magnitude", "phase"):
         plane = spectrum_plane(geometry, values.shape)
         legend, unit = ("Phase", "rad") if picture.kind == "phase" else (legend, "dB")
+        legend = legend if picture.mask is None else "Magnitude"
     else:
         plane = plane_at(geometry, Position("time", index))
     if picture.kind == "magnitude":
