@@ -18,13 +18,12 @@ from ..geometry import Axis, Geometry
 from ..volume import Array
 from .grid import LAGS
 from .results import Measurement
-from .spectra import trace_spectrum
+from .spectra import RANGE, in_decibels, trace_spectrum
 from .verdicts import labels, time_label
 
 _WIDTH, _DPI = 11.0, 135  # inches, and pixels in each
 _COLOURS = ("#d1602b", "#1668a8", "#1b8a5a", "#8e44ad", "#c2185b", "#6b7480")
 _INK, _GREY, _RULE = "#39424e", "#6b7480", "#dfe3e8"
-_SPECTRUM_RANGE = 60  # dB
 
 
 def png(figure: Figure) -> bytes:
@@ -60,12 +59,9 @@ def sections(
 def spectra(magnitudes: Mapping[str, Array]) -> Figure:
     """kx-ky spectra in dB below the first one's peak."""
     figure, panels = _row(len(magnitudes), 3.85, shared=True)
-    first = next(iter(magnitudes.values()))
-    top = float(first.max()) or 1.0
-    images = {name: 20 * np.log10(m / top + 1e-9) for name, m in magnitudes.items()}
-    low, high = np.percentile(next(iter(images.values())), [1, 99.9])
-    limits = max(low - 6, high - _SPECTRUM_RANGE), high
-    kx, ky = (_edges(Axis(fft.fftfreq(n).min(), 1 / n, n)) for n in first.shape)
+    images, limits = in_decibels(magnitudes)
+    shape = next(iter(images.values())).shape
+    kx, ky = (_edges(Axis(fft.fftfreq(n).min(), 1 / n, n)) for n in shape)
     _images(panels, images, (*kx, *ky), "magma", limits, 1)
     _label(panels, "kx (cycles per inline)", "ky (cycles per crossline)", "dB")
     return figure
@@ -123,7 +119,7 @@ def frequencies(traces: Mapping[str, Array], grid: Geometry) -> Figure:
     ):
         decibels = 20 * np.log10(magnitude / top + 1e-9)
         panel.plot(frequency, decibels, color=colour, label=name, linewidth=width)
-    panel.set(xlim=(0, frequency[-1]), ylim=(-_SPECTRUM_RANGE, 3))
+    panel.set(xlim=(0, frequency[-1]), ylim=(-RANGE, 3))
     unit = "Hz" if grid.time_unit == "ms" else f"cycles per 1000 {grid.time_unit}"
     _curves(panel, "", f"Frequency ({unit})")
     panel.set_ylabel("dB", color=_INK)

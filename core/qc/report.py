@@ -89,33 +89,34 @@ def write_comparison(
     path: str | os.PathLike[str],
     settings: MeasureSettings | None = None,
     *,
-    sources: Iterable[Volume] = (),
+    sources: Mapping[str, Volume] | None = None,
     resources: Resources | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Measurement:
     """Measure volumes, and write a report with the difference of each from the first.
 
-    `sources` are the files that they came from, one for each, if they are no longer files.
+    `sources` gives, by name, the files behind any volumes that are copies.
     """
-    progress, sources = progress or Progress(), list(sources) or list(volumes.values())
-    inputs = [file for source in sources for file in source.files]
+    progress = progress or Progress()
+    origins = [(sources or {}).get(name, volume) for name, volume in volumes.items()]
+    inputs = [file for origin in origins for file in origin.files]
     _check(Path(path), inputs, overwrite)
     check_same_grids(volumes)
     # Letters stand for the volumes in the pictures, whose font cannot spell every name.
     letters = [chr(ord("A") + number % 26) * (1 + number // 26) for number in range(len(volumes))]
     copies = sum(not is_sliced(volume) for volume in volumes.values())
-    with Workspace(sources[0], resources, copies=copies) as workspace:
+    with Workspace(origins[0], resources, copies=copies) as workspace:
         held = {name: sliced(volume, workspace, progress) for name, volume in volumes.items()}
         measurement = measure(held, settings, resources=resources, progress=progress)
         drawn = _compared(dict(zip(letters, held.values(), strict=True)), measurement)
         pictures = _encoded(drawn, plates.USUAL_COUNT * max(1, len(volumes) - 1), progress)
     page = _render(
         measurement,
-        sources[0],
+        origins[0],
         pictures=pictures,
         titles=[f"{letter}: {name}" for letter, name in zip(letters, volumes, strict=True)],
-        sources={letter: source.path for letter, source in zip(letters, sources, strict=True)},
+        sources={letter: origin.path for letter, origin in zip(letters, origins, strict=True)},
         run=None,
     )
     _save(page, Path(path), inputs, overwrite)

@@ -6,11 +6,13 @@ from ..declarations import Settings, declare
 
 _SPACINGS, _AZIMUTHS, _SIGMAS = (1e-3, 1e6), (-360, 360), (0.005, 10)
 _SPACING_HELP = (
-    "Distance between {} lines, in the survey's unit of length, or in bins if it has no"
+    "Distance between {} lines in the survey's own unit, which is bins if it has no"
     " coordinates. auto estimates it."
 )
 _AZIMUTH_HELP = "Direction in which the {} run, clockwise from grid north. auto estimates it."
 
+#: Stands for the survey's own unit of length.
+LENGTH = "m, ft or bins"
 #: The filter's σ for Gross and for Detail.
 PRESETS = {"gentle": (0.125, 0.5), "harsh": (0.0625, 0.125)}
 
@@ -20,13 +22,13 @@ class MeasureSettings(Settings):
     """What is known of the acquisition. The rest is estimated from the first volume."""
 
     source_spacing: float | None = declare(
-        None, "Source spacing", _SPACING_HELP.format("source"), range=_SPACINGS
+        None, "Source spacing", _SPACING_HELP.format("source"), unit=LENGTH, range=_SPACINGS
     )
     source_azimuth: float | None = declare(
         None, "Source azimuth", _AZIMUTH_HELP.format("source lines"), unit="°", range=_AZIMUTHS
     )
     receiver_spacing: float | None = declare(
-        None, "Receiver spacing", _SPACING_HELP.format("receiver"), range=_SPACINGS
+        None, "Receiver spacing", _SPACING_HELP.format("receiver"), unit=LENGTH, range=_SPACINGS
     )
     receiver_azimuth: float | None = declare(
         None, "Receiver azimuth", _AZIMUTH_HELP.format("receiver lines"), unit="°", range=_AZIMUTHS
@@ -72,6 +74,13 @@ class SvdSettings(Settings):
         " follows the preset.",
         range=_SIGMAS,
     )
+
+    @property
+    def name(self) -> str:
+        """The preset, or the two σ, and the cut-off if it is not the usual one."""
+        usual = self.sigmas == PRESETS[self.preset]
+        name = self.preset if usual else "σ {:g}/{:g}".format(*self.sigmas)
+        return name if self.cutoff == SvdSettings.cutoff else f"{name}, cut-off {self.cutoff:g}"
 
     @property
     def sigmas(self) -> tuple[float, float]:

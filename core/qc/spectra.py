@@ -1,12 +1,15 @@
 """Spectra for the eye: of slices in kx-ky, and of traces in frequency."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from scipy import fft
 
 from ..volume import Array
 from .grid import Curve
+
+#: Decibels that a picture of a spectrum spans, at most.
+RANGE = 60
 
 
 def slice_spectrum(slices: Iterable[Array]) -> Array:
@@ -17,6 +20,14 @@ def slice_spectrum(slices: Iterable[Array]) -> Array:
         magnitude = np.abs(fft.fft2(values * (taper / taper.sum())))
         power, count = power + np.square(magnitude, dtype=np.float64), count + 1
     return fft.fftshift(np.sqrt(power / count)).astype(np.float32)
+
+
+def in_decibels(spectra: Mapping[str, Array]) -> tuple[dict[str, Array], tuple[float, float]]:
+    """Magnitudes in dB below the first one's peak, and limits that suit them all."""
+    top = float(next(iter(spectra.values())).max()) or 1.0
+    levels = {name: 20 * np.log10(values / top + 1e-9) for name, values in spectra.items()}
+    low, high = np.percentile(next(iter(levels.values())), [1, 99.9]).tolist()
+    return levels, (max(low - 6, high - RANGE), high)
 
 
 def trace_spectrum(traces: Array, interval: float) -> tuple[Curve, Curve]:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from scipy import fft, linalg
 from ..compute.liveness import live
 from ..compute.progress import Progress
 from ..compute.resources import Resources
+from ..compute.store import Store
 from ..compute.workspace import Workspace, digest
 from ..io import check_outputs, write_volume
 from ..volume import Array, Difference, Volume
@@ -77,10 +78,10 @@ def filter_slice(values: Array, settings: SvdSettings | None = None) -> SvdParts
 
 def filter_volume(
     volume: Volume, settings: SvdSettings, workspace: Workspace, progress: Progress
-) -> Volume:
+) -> Store:
     """Every time slice filtered. The result lives in `workspace`."""
     return workspace.build(
-        digest("svd", volume.fingerprint, astuple(settings)),
+        digest("svd", volume.fingerprint, settings.cutoff, settings.sigmas),
         volume.geometry,
         partial(_filter_run, sliced(volume, workspace, progress), settings),
         progress,

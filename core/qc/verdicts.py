@@ -7,7 +7,7 @@ import numpy as np
 
 from ..geometry import Geometry
 from .grid import Lines
-from .results import Measurement, Strength, VolumeMeasures
+from .results import Measurement, Strength
 from .spacing import turn
 
 _RESCALED = 1.25  # no footprint filter changes the overall amplitude by this factor
@@ -46,7 +46,7 @@ def verdict(measurement: Measurement, number: int = 0) -> list[str]:
     if not volume.stripes.measured:
         sentences.append("The live area is too small to measure stripes.")
     if volume.change is None:
-        return [*sentences, _advice(volume, geometry)]
+        return [*sentences, advice(measurement)]
     change = volume.change
     if volume.rating == "none":
         sentences.append("No footprint stands out from the geology.")
@@ -55,6 +55,18 @@ def verdict(measurement: Measurement, number: int = 0) -> list[str]:
     if change.scale == 1 and not 1 / _RESCALED < change.best_scale < _RESCALED:
         sentences.append("It has another scale or polarity: match amplitudes to compare the two.")
     return sentences
+
+
+def advice(measurement: Measurement) -> str:
+    """Whether and where to filter the first volume."""
+    volume, geometry = measurement.volumes[0], measurement.geometry
+    if volume.rating == "none":
+        return "No footprint stands out from the geology, so filtering is not called for."
+    if volume.rating == "weak":
+        return "The footprint is weak: it may show on attributes, but hardly on amplitudes."
+    marked = [s.curve >= s.levels[1] for s in volume.strengths if s.significant]
+    start, end = geometry.times.values[np.flatnonzero(np.any(marked, axis=0))[[0, -1]]]
+    return f"Filtering is worthwhile from {start:g} to {end:g} {geometry.time_unit}."
 
 
 def table(measurement: Measurement) -> list[list[str]]:
@@ -120,13 +132,3 @@ def _trend(own: Strength, before: Strength) -> str:
     if not (own.measured and before.measured):
         return ""
     return f"; the mean goes from {_amount(before.mean, before)} to {_amount(own.mean, own)}"
-
-
-def _advice(volume: VolumeMeasures, geometry: Geometry) -> str:
-    if volume.rating == "none":
-        return "No footprint stands out from the geology, so filtering is not called for."
-    if volume.rating == "weak":
-        return "The footprint is weak: it may show on attributes, but hardly on amplitudes."
-    marked = [s.curve >= s.levels[1] for s in volume.strengths if s.significant]
-    start, end = geometry.times.values[np.flatnonzero(np.any(marked, axis=0))[[0, -1]]]
-    return f"Filtering is worthwhile from {start:g} to {end:g} {geometry.time_unit}."

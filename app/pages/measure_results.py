@@ -1,0 +1,184 @@
+"""The volumes that the Measure page compares: the survey, its result, and any others."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QLabel
+
+from ...core.compute.progress import Progress
+from ...core.compute.store import Store
+from ...core.errors import DefootprintError
+from ...core.io import AmbiguousFileError, ImportOptions, read_volume
+from ...core.qc.measure import check_same_grids
+from ...core.qc.results import Measurement
+from ...core.qc.svd import filter_volume
+from ...core.volume import Volume
+from ...core.workflow import Workflow
+from ..context import Context
+from ..dialogs import messages
+from ..panels.cards import Card
+from ..theme import set_role
+from ..widgets import ElidedLabel, button, label, row, tip, tool
+
+_ROLES = {"none": "done", "weak": "done", "moderate": "warning", "strong": "error"}
+
+
+@dataclass(frozen=True)
+class _Other:
+    store: Store  # in the survey's workspace, and gone with it
+    source: Volume
+
+
+class ResultsCard(Card):
+    changed = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__("Volumes", "The survey, its filtered result, and any others to compare.")
+        self._context = context
+        self._others: dict[str, _Other] = {}
+        self._rows = QGridLayout()
+        self._rows.setColumnStretch(0, 1)
+        self._rows.setVerticalSpacing(2)
+        self.ratings: dict[str, QLabel] = {}
+        self.file_button = button(
+            "Add a file…", self._browse, "Another result on the same grid, such as a vendor's."
+        )
+        self.svd_button = button(
+            "Add SVD filter", self._add_svd, "Filter the survey as set on the SVD filter page."
+        )
+        self.add(self._rows, row(self.file_button, self.svd_button, None))
+        context.survey_changed.connect(self._forget)
+        context.results_changed.connect(self._show)
+        self._show()
+
+    def volumes(self) -> dict[str, Volume]:
+        """By title, the input first. Their slices read quickly. Any thread may ask."""
+        workflow = self._context.workflow
+        if workflow is None:
+            return {}
+        own = {name.title(): v for name, v in workflow.volumes().items() if name != "noise"}
+        return own | {name: other.store for name, other in dict(self._others).items()}
+
+    def sources(self) -> dict[str, Volume]:
+        """What those of `volumes` that came from files were read from."""
+        workflow, others = self._context.workflow, dict(self._others)
+        own = {"Input": workflow.seismic} if workflow else {}
+        return own | {name: other.source for name, other in others.items()}
+
+    def add_file(self, path: Path, options: ImportOptions | None = None) -> None:
+        def read(workflow: Workflow, progress: Progress) -> _Other:
+            volume = _opened(path, options, self._context.session.seismic_options, progress)
+            check_same_grids({"the survey": workflow.seismic, f"The file {path.name}": volume})
+            return _Other(workflow.workspace.load(volume, progress), volume)
+
+        self._add(path.name, f"Reading {path.name}", read, partial(self._refuse, path, options))
+
+    def show_ratings(self, measurement: Measurement | None) -> None:
+        rated = {v.name: v.rating for v in measurement.volumes} if measurement else {}
+        for name, badge in self.ratings.items():
+            badge.setText(f"footprint: {rated[name]}" if name in rated else "")
+            set_role(badge, _ROLES.get(rated.get(name, ""), ""))
+
+    def _browse(self) -> None:
+        if path := messages.choose_file(self, "Add a result to compare", messages.VOLUMES):
+            self.add_file(path)
+
+    def _add_svd(self) -> None:
+        settings = self._context.session.svd
+
+        def make(workflow: Workflow, progress: Progress) -> _Other:
+            store = filter_volume(
+                workflow.volumes()["input"], settings, workflow.workspace, progress
+            )
+            return _Other(store, store)
+
+        self._add(f"SVD {settings.name}", "SVD filter", make)
+
+    def _add(
+        self,
+        name: str,
+        title: str,
+        make: Callable[[Workflow, Progress], _Other],
+        on_error: Callable[[Exception], None] | None = None,
+    ) -> None:
+        if workflow := self._context.workflow:
+            keep = partial(self._keep, workflow, name)
+            self._context.jobs.start(title, partial(make, workflow), keep, on_error=on_error)
+
+    def _keep(self, workflow: Workflow, name: str, other: _Other) -> None:
+        if workflow is not self._context.workflow:
+            return
+        if any(other.store is known.store for known in self._others.values()):
+            self._context.said.emit(f"{name} is already in the list.")
+            self._discard(other)
+            return
+        taken, title, number = {"Filtered", *self.volumes()}, name, 1
+        while title in taken:
+            number += 1
+            title = f"{name} ({number})"
+        self._others[title] = other
+        self._show()
+
+    def _refuse(self, path: Path, options: ImportOptions | None, error: Exception) -> None:
+        if not isinstance(error, AmbiguousFileError):
+            messages.show_error(self, error)
+            return
+        from ..dialogs.import_dialog import choose_options
+
+        if chosen := choose_options(self, path, options or ImportOptions(), str(error)):
+            self.add_file(path, chosen)
+
+    def _remove(self, name: str) -> None:
+        other = self._others.pop(name)
+        self._show()
+        self._discard(other)
+
+    def _discard(self, other: _Other) -> None:
+        # A job, since it must wait for any job that is using the volume or the workspace.
+        if workflow := self._context.workflow:
+            self._context.jobs.start(
+                "Tidying up", lambda _: workflow.workspace.discard(other.store)
+            )
+
+    def _forget(self) -> None:
+        self._others = {}
+        self._show()
+
+    def _show(self) -> None:
+        names = list(self.volumes())
+        if names != list(self.ratings):
+            self._list(names)
+        for each in (self.file_button, self.svd_button):
+            each.setEnabled(bool(names))
+        self.changed.emit()
+
+    def _list(self, names: list[str]) -> None:
+        while (item := self._rows.takeAt(0)) and (widget := item.widget()):
+            widget.hide()
+            widget.deleteLater()
+        self.ratings = {name: label() for name in names}
+        sources = self.sources()
+        for line, name in enumerate(names):
+            title = ElidedLabel()
+            title.setText(name)
+            title.setToolTip(tip(str((name in sources and sources[name].path) or "")))
+            title.setMinimumHeight(self.file_button.sizeHint().height())
+            self._rows.addWidget(title, line, 0)
+            self._rows.addWidget(self.ratings[name], line, 1)
+            if name in self._others:
+                remove = tool("×", partial(self._remove, name), f"Take {name} off the list.")
+                self._rows.addWidget(remove, line, 2)
+
+
+def _opened(
+    path: Path, chosen: ImportOptions | None, survey: ImportOptions, progress: Progress
+) -> Volume:
+    """A result has often kept the survey's headers, so the survey's options are tried first."""
+    if chosen is None and survey != ImportOptions():
+        with suppress(DefootprintError):
+            return read_volume(path, survey, progress=progress)
+    return read_volume(path, chosen, progress=progress)
