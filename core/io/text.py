@@ -3,6 +3,7 @@
 import codecs
 import io
 import locale
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,8 @@ from ..errors import DefootprintError
 
 _SAMPLE = 2**16  # bytes
 _BLOCK = 2**22
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_MOST_CONTROL = 0.03  # share of a text: fixed-width exports leave a few, binary files have many
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -49,7 +52,10 @@ def open_text(path: Path, kind: str, limit: int, notes: list[str]) -> Iterator[T
                 )
             file.seek(0)
             text = io.TextIOWrapper(file, encoding, errors="replace")
-            if "\0" in text.read(_SAMPLE):
+            start = text.read(_SAMPLE)
+            if not start.strip():
+                raise DefootprintError(f"{path.name} is empty. Save the {kind} again.")
+            if len(_CONTROL.findall(start)) > _MOST_CONTROL * len(start):
                 raise DefootprintError(
                     f"{path.name} is not a text file. Choose a {kind} that was saved as text."
                 )

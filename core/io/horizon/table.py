@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -18,15 +19,17 @@ from ..text import open_text
 
 LARGEST_HORIZON = 4 * 10**9  # bytes
 
-_HEAD = 400  # lines from which the layout is worked out
+_HEAD = 400  # lines from which the layout is worked out, remarks aside
+_LONGEST_HEAD = 100_000
 _BATCH = 20_000  # lines
-_LEAST_COLUMNS, _MOST_COLUMNS = 3, 100
+_MOST_COLUMNS = 100
 _HUGE = 1e20  # every exporter's null that is not a round number is beyond this
 _REMARKS = ("#", "@", "!", "%", "//", "EOB", "EOD")
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of spaces
 _NO_VALUE = {"", "-", "*", "?", "na", "n/a", "#n/a", "null", "none", "undef", "undefined"}
 _WORDS = re.compile(r'"[^"]*"|[^\s":]+')
 _GROUPED = re.compile(r"[-+]?\d{1,3}([,.'’ \xa0\u202f])\d{3}(\1\d{3})*([.,]\d*)?")
+_WITH_UNIT = re.compile(r"(.*\d) ?(ms|s|m|ft)")
 _NUMBERED_TITLE = re.compile(r"#\s*(\d+)\s*:\s*(.+)")
 _IESX = {"X": (0, 16), "Y": (16, 32), "Z": (38, 47), "Crossline": (67, 72), "Inline": (88, 95)}
 
@@ -45,7 +48,7 @@ class Table:
 
 def read_table(path: Path, decimal: str | None, notes: list[str]) -> Table:
     with open_text(path, "horizon", LARGEST_HORIZON, notes) as file:
-        head = list(islice(file, _HEAD))
+        head = _head(file)
         lines = chain(head, file)
         if any(line.upper().startswith("PROFILE") and "TYPE" in line.upper() for line in head):
             return _gathered(path, _iesx_rows(lines), list(_IESX))
@@ -66,6 +69,20 @@ def read_table(path: Path, decimal: str | None, notes: list[str]) -> Table:
     return table
 
 
+def _head(lines: Iterator[str]) -> list[str]:
+    head, count = [], 0
+    for line in islice(lines, _LONGEST_HEAD):
+        head.append(line)
+        count += not _is_remark(line)
+        if count == _HEAD:
+            break
+    return head
+
+
+def _is_remark(line: str) -> bool:
+    return not line.strip() or line.lstrip().startswith(_REMARKS)
+
+
 @dataclass(frozen=True)
 class _Layout:
     delimiter: str | None
@@ -83,7 +100,9 @@ class _Layout:
 
     def number(self, field: str) -> float | None:
         """The number in a field: NaN if it says that there is none, and None if it is text."""
-        field = field.replace("−", "-")
+        field = field.replace("−", "-").strip("\0")
+        if with_unit := _WITH_UNIT.fullmatch(field):
+            field = with_unit[1]
         if grouped := _GROUPED.fullmatch(field):
             field = field if grouped[1] == self.decimal else field.replace(grouped[1], "")
         if "_" in field or (self.decimal == "," and "." in field):
@@ -111,7 +130,7 @@ class _Layout:
         )
 
     def is_row(self, line: str) -> bool:
-        return not line.lstrip().startswith(_REMARKS) and self.row(line) is not None
+        return not _is_remark(line) and self.row(line) is not None
 
     def regular_rows(self, lines: list[str]) -> Rows:
         """The same as `row` for each line and many times faster, or else a ValueError."""
@@ -135,13 +154,14 @@ class _Layout:
 
 
 def plain_name(words: Iterable[str]) -> str:
-    parts = (part for word in words for part in word.replace(",", ".").split())
-    return " ".join(part for part in parts if part.upper() not in ("INLINE", "XLINE"))
+    parts = (part for word in words for part in word.replace(",", ".").strip("\0").split())
+    name = " ".join(part for part in parts if part.upper() not in ("INLINE", "XLINE"))
+    return unicodedata.normalize("NFC", name)
 
 
 def _layout(path: Path, head: list[str], decimal: str | None) -> _Layout:
     """The delimiter and decimal mark that make most of the first lines into numbers."""
-    lines = [line for line in head if line.strip() and not line.lstrip().startswith(_REMARKS)]
+    lines = [line for line in head if not _is_remark(line)]
     marks = {None: ".,", "point": ".", "comma": ","}[decimal]
     trials = [
         _tried(_Layout(delimiter, mark), lines) for mark in marks for delimiter in _DELIMITERS
@@ -158,11 +178,7 @@ def _layout(path: Path, head: list[str], decimal: str | None) -> _Layout:
 def _tried(layout: _Layout, lines: list[str]) -> tuple[float, _Layout]:
     rows = [layout.fields(line) for line in lines]
     parsed = [(row, list(map(layout.number, row))) for row in rows if len(row) <= _MOST_COLUMNS]
-    parsed = [
-        (row, values)
-        for row, values in parsed
-        if sum(value is not None and value == value for value in values) >= _LEAST_COLUMNS
-    ]
+    parsed = [(row, values) for row, values in parsed if _could_be_pick(values)]
     if not parsed:
         return 0, layout
     patterns = Counter(tuple(value is not None for value in values) for _, values in parsed)
@@ -177,6 +193,12 @@ def _tried(layout: _Layout, lines: list[str]) -> tuple[float, _Layout]:
         if value is not None and field
     )
     return score, _Layout(layout.delimiter, layout.decimal, numeric)
+
+
+def _could_be_pick(values: list[float | None]) -> bool:
+    """A place and a time, which may be null: an export of a whole grid can start with many such."""
+    numbers = [value for value in values if value is not None]
+    return len(numbers) >= 3 and sum(not math.isnan(number) for number in numbers) >= 2
 
 
 def _titles(layout: _Layout, above: list[str], first_row: str) -> list[str]:
@@ -194,8 +216,12 @@ def _titles(layout: _Layout, above: list[str], first_row: str) -> list[str]:
         if len(header) == count:
             titles = [f"{old} {new}".strip() for old, new in zip(titles, header, strict=True)]
     for place, label in enumerate(layout.fields(first_row)):
-        if label.upper() in ("INLINE", "XLINE") and (column := sum(layout.numeric[:place])) < count:
+        if (column := sum(layout.numeric[:place])) == count:
+            break
+        if label.upper() in ("INLINE", "XLINE"):
             titles[column] = label
+        elif layout.number(label) is not None and (with_unit := _WITH_UNIT.fullmatch(label)):
+            titles[column] += f" {with_unit[2]}"
     return titles
 
 

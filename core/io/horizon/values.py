@@ -104,16 +104,25 @@ def _candidates(
     free = [column for column in free if np.isfinite(table[column]).any()]
     if not free:
         raise DefootprintError("It has no column of times or depths. Export it again with one.")
-    # Row counters and constants are never picks, if there is anything else.
+    # Row counters and line numbers are never picks, if there is anything else.
     free = [column for column in free if not _is_counter(table[column])] or free
+    free = [column for column in free if not _is_line(table[column], indices, geometry)] or free
     second = _second_positions(table, free, indices) if len(free) > 2 else ()
     free = [column for column in free if column not in second]
-    varying = [column for column in free if np.nanmin(table[column]) < np.nanmax(table[column])]
-    return foreign or varying or free
+    # A constant is more likely a label than a flat horizon, so it comes last.
+    return foreign or sorted(free, key=lambda n: bool(np.nanmin(table[n]) == np.nanmax(table[n])))
 
 
 def _is_counter(values: Numbers) -> bool:
     return bool(np.all(np.diff(values) >= 1) and np.all(values % 1 == 0))
+
+
+def _is_line(values: Numbers, indices: Numbers, geometry: Geometry) -> bool:
+    axes = geometry.inlines, geometry.crosslines
+    return any(
+        np.mean(np.abs(values - axis.start - axis.step * index) < axis.step / 2) > 0.9
+        for axis, index in zip(axes, indices, strict=True)
+    )
 
 
 def _second_positions(table: Numbers, free: list[int], indices: Numbers) -> tuple[int, ...]:

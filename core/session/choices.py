@@ -1,23 +1,23 @@
 """A user's choices of files and settings, which the window and the command line share."""
 
-import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic, Self, TypeVar
 
-from .compute.resources import Resources
-from .declarations import Settings
-from .errors import DefootprintError
-from .io.horizon import HorizonOptions
-from .io.options import ImportOptions
-from .parameters import Parameters
-from .prestack.settings import ExtrapolationSettings, GatherOptions, GroundRollSettings
-from .qc.settings import MeasureSettings, SvdSettings
+from ..compute.resources import Resources
+from ..declarations import Settings
+from ..errors import DefootprintError
+from ..io.horizon import HorizonOptions
+from ..io.options import ImportOptions
+from ..io.safe import PathLike
+from ..parameters import Parameters
+from ..prestack.settings import ExtrapolationSettings, GatherOptions, GroundRollSettings
+from ..qc.settings import MeasureSettings, SvdSettings
+from .paths import exists, moved
 
 ToolSettings = TypeVar("ToolSettings", bound=Settings)
-PathLike = str | os.PathLike[str]
 
 _KEPT_EXTENSIONS = (".sgy", ".segy", ".h", ".rsf", ".npy")
 _LONGEST_NAME = 100  # bytes: two of them and the rest of a file name stay under 255
@@ -78,13 +78,13 @@ class Session:
     @classmethod
     def load(cls, path: PathLike) -> "Session":
         """The session in a file. Its files need not exist: see `missing_files`."""
-        from .session_file import read_session
+        from .file import read_session
 
         return read_session(Path(path))
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write it as TOML, with paths relative to that file."""
-        from .session_file import write_session
+        from .file import write_session
 
         write_session(self, Path(path), overwrite=overwrite)
 
@@ -106,7 +106,7 @@ class Session:
 
     def missing_files(self) -> tuple[Path, ...]:
         """The inputs that are not where the session says."""
-        return tuple(path for path in self.input_files() if not _exists(path))
+        return tuple(path for path in self.input_files() if not exists(path))
 
     def relocated(self, old: PathLike, new: PathLike) -> Self:
         """The session once the file or folder `old` has moved to `new`.
@@ -118,10 +118,10 @@ class Session:
             moves.append((moves[-1][0].parent, moves[-1][1].parent))
 
         def found(path: Path | None) -> Path | None:
-            return path and _moved(path, moves)
+            return path and moved(path, moves)
 
         def in_found_folder(path: Path | None) -> Path | None:
-            return path and _moved(path.parent, moves) / path.name
+            return path and moved(path.parent, moves) / path.name
 
         return replace(
             self,
@@ -142,20 +142,6 @@ def _relocated_tool(
     return replace(
         tool, input=read(tool.input), output=written(tool.output), model=written(tool.model)
     )
-
-
-def _moved(path: Path, moves: list[tuple[Path, Path]]) -> Path:
-    """The first of `moves` is known to have happened, and the rest are guesses."""
-    for number, (old, new) in enumerate(moves):
-        if path.is_relative_to(old):
-            candidate = new / path.relative_to(old)
-            if number == 0 or (not _exists(path) and _exists(candidate)):
-                return candidate
-    return path
-
-
-def _exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110 (pathlib raises on a share that is out of reach)
 
 
 def _make_paths(session: object, *keys: str) -> None:

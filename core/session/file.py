@@ -1,22 +1,22 @@
 """Sessions as TOML. docs/sessions.md describes the format, which later versions must still read."""
 
 import difflib
-import os
 import re
-import tomllib
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any, TypeVar
 
 import tomli_w
 
-from .declarations import Settings
-from .edits import EDIT_KINDS, MaskEdit
-from .errors import DefootprintError
-from .io.safe import whole_file
-from .io.text import open_text
-from .session import Session
+from ..declarations import Settings
+from ..edits import EDIT_KINDS, MaskEdit
+from ..errors import DefootprintError
+from ..io.safe import whole_file
+from ..io.text import legacy_encoding, open_text
+from .choices import Session
+from .paths import path_from, path_text
+from .syntax import check_western, parse, with_points
 
 VERSION = 1
 LARGEST_SESSION = 10**6  # bytes: room for some 8,000 mask edits
@@ -28,9 +28,6 @@ _INPUTS = ("seismic", "attribute", "horizon")
 _QC_TOOLS = ("measure", "svd")
 _TOOL_PATHS = {"groundroll": ("input", "output", "model"), "extrapolate": ("input", "output")}
 _TABLES = (*_INPUTS, "output", "parameters", "edits", "resources", *_QC_TOOLS, *_TOOL_PATHS)
-_ASSIGNMENT = re.compile(
-    r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)(\"[^\"\n]*\"|[^\s#]+)(?=[ \t]*(#|$))", re.M
-)
 
 
 def write_session(session: Session, path: Path, *, overwrite: bool) -> None:
@@ -38,11 +35,11 @@ def write_session(session: Session, path: Path, *, overwrite: bool) -> None:
     tables: Table = {"version": VERSION}
     for name in _INPUTS:
         tables[name] = {
-            "path": _path_text(getattr(session, name), folder),
+            "path": path_text(getattr(session, name), folder),
             "options": _values(getattr(session, f"{name}_options"), changed_only=True),
         }
     tables["output"] = {
-        "folder": _path_text(session.output_folder, folder),
+        "folder": path_text(session.output_folder, folder),
         "project": session.project or None,
         "suffix": session.suffix or None,
     }
@@ -50,7 +47,7 @@ def write_session(session: Session, path: Path, *, overwrite: bool) -> None:
     tables["parameters"] = _values(session.parameters)
     scratch = session.resources.scratch and session.resources.scratch_folder()
     tables["resources"] = _values(session.resources) | {
-        "scratch": _path_text(scratch or None, folder)
+        "scratch": path_text(scratch or None, folder)
     }
     for name in _QC_TOOLS:
         if getattr(session, name) != getattr(Session(), name):
@@ -58,7 +55,7 @@ def write_session(session: Session, path: Path, *, overwrite: bool) -> None:
     for name, keys in _TOOL_PATHS.items():
         tool = getattr(session, name)
         if tool != getattr(Session(), name):
-            tables[name] = {key: _path_text(getattr(tool, key), folder) for key in keys}
+            tables[name] = {key: path_text(getattr(tool, key), folder) for key in keys}
             tables[name]["settings"] = _values(tool.settings)
             tables[name]["options"] = _values(tool.options, changed_only=True)
     parts = ["# A defootprint session. Paths are relative to this file.\n" + _toml(tables)]
@@ -83,44 +80,22 @@ def read_session(path: Path) -> Session:
     with open_text(path, "session", LARGEST_SESSION, notes) as file:
         text = file.read()
     try:
-        return replace(_session(_parsed(text), path.absolute().parent), notes=tuple(notes))
+        if notes and legacy_encoding() == "cp1252":  # the only note so far is of a guessed encoding
+            check_western(text)
+        session = _session(parse(text, notes), path.absolute().parent)
     except DefootprintError as error:
         raise DefootprintError(f"The session {path.name} cannot be loaded. {error}") from None
-
-
-def _parsed(text: str) -> Table:
-    try:
-        document = tomllib.loads(_ASSIGNMENT.sub(_as_meant, text))
-    except (ValueError, RecursionError) as error:
-        place = re.search(r"at line (\d+)", str(error))
-        number = int(place[1]) if place else text.rstrip().count("\n") + 1
-        line = text.split("\n")[number - 1].strip()[:60]
-        raise DefootprintError(
-            f"It is damaged, or is not a session: line {number}, {line!r}, is not valid TOML"
-            f" ({str(error).partition(' (at ')[0][:80]}). Correct it, or save the session again."
-        ) from None
-    if not document:
-        raise DefootprintError("It is empty. Save the session again.")
-    return document
-
-
-def _as_meant(assignment: re.Match[str]) -> str:
-    """Mend what people type and TOML forbids: C:\\new\\a.sgy in double quotes, True, and 2,5."""
-    start, value = assignment[1], assignment[2]
-    if value.startswith('"'):
-        if "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", value):
-            value = value.replace("\\", "\\\\")
-    elif re.fullmatch(r"true|false|[-+]?\d+(,\d+)+", value, re.IGNORECASE):
-        value = f'"{value}"' if "," in value else value.lower()
-    return start + value
+    if session.resources.scheduler:
+        notes.append(f"This session runs on the cluster at {session.resources.scheduler}.")
+    return replace(session, notes=tuple(notes))
 
 
 def _session(document: Table, folder: Path) -> Session:
     # Before anything else: a newer file may well have keys that are unknown here.
-    version = next((value for key, value in document.items() if key.lower() == "version"), VERSION)
-    if type(version) is not int or version < 1:
+    version = next((value for key, value in document.items() if key.lower() == "version"), 1)
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", str(version)):
         raise DefootprintError(f"Its version must be a whole number from 1, not {version!r}.")
-    if version > VERSION:
+    if int(version) > VERSION:
         raise DefootprintError(
             f"It was saved by a newer defootprint, in format {version}; this one reads up to"
             f" format {VERSION}. Upgrade defootprint."
@@ -141,8 +116,8 @@ def _session(document: Table, folder: Path) -> Session:
     parameters = _settings(default.parameters, document.get("parameters", {}), "parameters")
     values["parameters"] = replace(parameters, edits=_edits(document.get("edits", [])))
     resources = table("resources", *default.resources.declarations())
-    if scratch := _path(resources, "scratch", folder):
-        resources["scratch"] = str(scratch)
+    if default.resources.declarations()["scratch"].parse(resources.get("scratch")):
+        resources["scratch"] = str(_path(resources, "scratch", folder))
     values["resources"] = _settings(default.resources, resources, "resources")
     for name in _QC_TOOLS:
         values[name] = _settings(getattr(default, name), document.get(name, {}), name)
@@ -176,10 +151,8 @@ def _settings(default: AnySettings, given: Any, name: str) -> AnySettings:
     declarations = default.declarations()
     values = _table(given, name, declarations)
     for key, value in values.items():
-        # 2,5 is a decimal comma, but 1,250 may be either, and is left to be refused.
-        comma = isinstance(value, str) and re.fullmatch(r"[-+]?(0,\d+|\d+,(?!\d{3}$)\d+)", value)
-        if comma and declarations[key].kind in (int, float):
-            values[key] = value.replace(",", ".")
+        if isinstance(value, str) and (kind := declarations[key].kind) in (int, float, tuple):
+            values[key] = with_points(value, is_list=kind is tuple)
     try:
         return default.updated(values)
     except DefootprintError as error:
@@ -206,32 +179,7 @@ def _text(table: Table, key: str) -> str:
 
 
 def _path(table: Table, key: str, folder: Path) -> Path | None:
-    text = _text(table, key).strip().replace("\\", "/")
-    if not text:
-        return None
-    if text.startswith("~/"):
-        return Path.home() / text[2:]
-    if PureWindowsPath(text).is_absolute():
-        return Path(text)
-    if text.startswith(".."):
-        folder = Path(os.path.realpath(folder))  # through a link, ".." is the target's parent
-    return Path(os.path.normpath(folder / text))
-
-
-def _path_text(path: Path | None, folder: Path) -> str | None:
-    if path is None:
-        return None
-    if PureWindowsPath(path).is_absolute() and not path.is_absolute():
-        return path.as_posix()  # of a Windows machine, and this is not one
-    path = path.absolute()
-    if path.is_relative_to(folder) and ".." not in path.parts:
-        text = path.relative_to(folder).as_posix()
-        return f"./{text}" if text.startswith("~") else text
-    try:
-        real = Path(os.path.realpath(path.parent), path.name)
-        return Path(os.path.relpath(real, os.path.realpath(folder))).as_posix()
-    except ValueError:  # on another drive
-        return path.as_posix()
+    return path_from(_text(table, key), folder)
 
 
 def _values(settings: Settings, *, changed_only: bool = False) -> Table:
