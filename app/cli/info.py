@@ -1,14 +1,13 @@
 """`defootprint info FILE`: what a file holds, and how it is read."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ...core.errors import DefootprintError
 from ...core.io import ImportOptions, read_volume
-from ...core.io.formats import format_of
 from .common import import_flags, progress_bar, say
 
 _FIRST_TRACES = 4
@@ -20,7 +19,7 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
     headers: Annotated[
         bool,
-        typer.Option("--headers", help="Show the text and trace headers of any SEG-Y instead."),
+        typer.Option("--headers", help="Show the headers instead, even of a file that is refused."),
     ] = False,
     *,
     options: dict[str, Any],
@@ -44,18 +43,16 @@ def info(
 
 
 def _show_headers(path: Path, options: ImportOptions, as_json: bool) -> None:
-    from ...core.io.segy import SegyFile
-    from ...core.io.segy.table import header_table
+    from ...core.io.preview import read_headers
 
-    if format_of(path) != "segy":
-        raise DefootprintError(f"{path.name} is not SEG-Y. Leave out --headers.")
-    file = SegyFile(path, options)
-    rows = header_table(file, _FIRST_TRACES)
+    headers = read_headers(path, options, _FIRST_TRACES)
     if as_json:
-        say(json.dumps({"text": file.text, "fields": [vars(row) for row in rows]}, indent=2))
+        say(json.dumps(asdict(headers), indent=2))
         return
-    say(file.text.rstrip() + "\n")
-    say(f"{'Bytes':<9}{'Standard use':<15}{'Least':>12}{'Most':>12}   First traces")
-    for row in rows:
+    say(headers.text.rstrip() or f"{path.name} has no text header.")
+    if not headers.fields:
+        return
+    say(f"\n{'Bytes':<9}{'Standard use':<15}{'Least':>12}{'Most':>12}   First traces")
+    for row in headers.fields:
         first = " ".join(map(str, row.first))
         say(f"{row.bytes:<9}{row.name:<15}{row.least:>12}{row.most:>12}   {first}")

@@ -36,17 +36,23 @@ def read_volume(
     """
     path, options = Path(path), options or ImportOptions()
     format = format_of(path)
+    volume: Volume
     if format == "npy":
         from .npy import NpyVolume
 
-        return NpyVolume(path, options)
-    if format == "sep":
+        volume = NpyVolume(path, options)
+    elif format == "sep":
         from .sep import SepVolume
 
-        return SepVolume(path, options)
-    from .segy import SegyVolume
+        volume = SepVolume(path, options)
+    else:
+        from .segy import SegyVolume
 
-    return SegyVolume(path, options, progress)
+        volume = SegyVolume(path, options, progress)
+    for key, why in sorted(options.idle(format).items()):
+        if getattr(options, key) != options.declarations()[key].default:
+            volume.notes += (f"--{key.replace('_', '-')} is not used. {why}",)
+    return volume
 
 
 def write_volume(

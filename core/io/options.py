@@ -10,6 +10,10 @@ FORMAT_CODES = {"ibm": 1, "ieee": 5, "ieee64": 6, "int8": 8, "int16": 3, "int32"
 FORMAT_CODES |= {"uint8": 16, "uint16": 11, "uint32": 10, "uint64": 12}
 
 _BYTES = (1, 239)
+_VERTICAL = {"sample_interval", "first_sample", "vertical_unit"}
+_LINE_FIELDS = {"inline_byte", "crossline_byte", "line_format"}
+_ONLY_SEGY = _LINE_FIELDS | {"from_coordinates", "duplicates", "x_byte", "y_byte"}
+_ONLY_SEGY |= {"extended_headers", "read_all_headers"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,3 +95,14 @@ class ImportOptions(Settings):
     ignore_dead_flags: bool = declare(
         False, "Ignore dead-trace flags", "Read traces marked dead (2 or 3 at byte 29) as live."
     )
+
+    def idle(self, format: str) -> dict[str, str]:
+        """The options that have no effect on a "segy", "sep" or "npy" file, each with why."""
+        if format != "segy":
+            keys = _ONLY_SEGY if format == "sep" else self.declarations().keys() - _VERTICAL
+            return dict.fromkeys(keys, "It has no effect on this kind of file.")
+        if self.traces_per_line:
+            return dict.fromkeys({*_LINE_FIELDS, "from_coordinates"}, "Traces go by their order.")
+        if self.from_coordinates:
+            return dict.fromkeys(_LINE_FIELDS, "Traces go by their coordinates.")
+        return {}

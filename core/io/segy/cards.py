@@ -51,7 +51,11 @@ def lines_of(raw: bytes) -> list[str]:
     lines = [text[start : start + _CARD] for start in range(0, len(text), _CARD)]
     if any("\n" in line[:-2] for line in lines):  # typed in an editor, and not on cards
         lines = text.splitlines()
-    return ["".join(c if c.isprintable() else " " for c in line).rstrip() for line in lines]
+    return [printable(line) for line in lines]
+
+
+def printable(line: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in line).rstrip()
 
 
 def with_line(raw: bytes, line: str) -> bytes:
