@@ -1,11 +1,12 @@
 """The light and dark looks."""
 
 from dataclasses import asdict, dataclass
+from functools import cache
 from importlib.resources import files
 from string import Template
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
 
@@ -54,10 +55,14 @@ QScrollBar::handle:horizontal { margin: 2px 0; min-width: 28px; min-height: 0; }
 QScrollBar::handle:hover { background: $disabled; }
 QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
 QScrollBar::add-page, QScrollBar::sub-page { background: none; }
+QCheckBox::indicator:unchecked {
+    width: 12px; height: 12px; border: 1px solid $disabled; border-radius: 2px; background: $field; }
+QCheckBox::indicator:unchecked:focus { border-color: $accent; }
+QCheckBox::indicator:unchecked:disabled { border-color: $border; background: $window; }
 QStatusBar { border-top: 1px solid $border; }
 QStatusBar::item { border: none; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }
-QTabBar::tab { padding: 6px 9px; color: $muted; border-bottom: 2px solid transparent; }
+QTabBar::tab { padding: 6px 7px; color: $muted; border-bottom: 2px solid transparent; }
 QTabWidget > QTabBar::tab { padding: 6px 16px; }
 QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
@@ -130,6 +135,18 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+
+
+@cache
+def dot(colour: str) -> QIcon:
+    picture = QPixmap(32, 32)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawEllipse(picture.rect())
+    return QIcon(picture)
 
 
 def icon() -> QIcon:

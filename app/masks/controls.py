@@ -13,6 +13,7 @@ from .model import MaskEdits
 from .shapes import kind_of
 
 _NAMES = {"notch": "Notch", "wedge": "Wedge", "protect": "Protected zone"}
+_WHEN_EMPTY = {"start": "top", "end": "bottom"}
 _HELP = {
     "notch": "A disc whose content is treated as footprint.",
     "wedge": "A fan through the origin whose content is treated as footprint.",
@@ -83,9 +84,9 @@ class EditFields(QWidget):
         self.forms: dict[str, SettingsForm] = {}
         for name, kind in EDIT_KINDS.items():
             keys = list(kind.declarations())
-            form = self.forms[name] = SettingsForm(SettingsModel(kind()), keys[2:] + keys[:2])
-            form.editors["start"].line.setPlaceholderText("top")  # type: ignore[attr-defined]
-            form.editors["end"].line.setPlaceholderText("bottom")  # type: ignore[attr-defined]
+            keys.sort(key=lambda key: key in _WHEN_EMPTY)
+            form = SettingsForm(SettingsModel(kind()), keys, placeholders=_WHEN_EMPTY)
+            self.forms[name] = form
             form.model.changed.connect(self._take)
             layout.addWidget(form)
         model.changed.connect(self._follow)

@@ -57,6 +57,7 @@ class MaskTool(QObject):
             model.select(index)
         edit: Any = model.selected
         drags: dict[str, _Drag] = {
+            "new": lambda to, end: model.alter(shapes.drawn_out(edit, to), finished=end),
             "body": lambda to, end: model.alter(
                 shapes.moved(edit, side * start, side * to), finished=end
             ),
@@ -66,7 +67,7 @@ class MaskTool(QObject):
             ),
         }
         if part:
-            self._drag = drags["handle" if part == "new" else part]
+            self._drag = drags[part]
         return bool(part)
 
     def drag(self, point: QPointF, finished: bool) -> None:

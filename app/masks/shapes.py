@@ -30,15 +30,19 @@ def circle(centre: complex, radius: float) -> Outline:
 
 
 def outlines(edit: MaskEdit) -> list[Outline]:
-    """The edit and its mirror image."""
+    """The edit and its mirror image. A disc at Nyquist carries on at the opposite edge."""
     if isinstance(edit, Wedge):
         half = edit.half_width
         arc = np.exp(1j * np.radians(edit.angle + np.linspace(-half, half, 17)))
-        outline = np.concatenate([edit.k_min * arc, _CORNER * arc[::-1]])
+        parts = [np.concatenate([edit.k_min * arc, _CORNER * arc[::-1]])]
     else:
         assert isinstance(edit, Disc)
-        outline = circle(complex(edit.kx, edit.ky), edit.radius)
-    return [outline, -outline]
+        xs, ys = (
+            [k + turn for turn in (0, -1, 1) if abs(k + turn) < 0.5 + edit.radius]
+            for k in (edit.kx, edit.ky)
+        )
+        parts = [circle(complex(x, y), edit.radius) for x in xs for y in ys]
+    return [side * part for side in (1, -1) for part in parts]
 
 
 def handle(edit: MaskEdit) -> complex:
@@ -73,6 +77,11 @@ def resized(edit: MaskEdit, point: complex) -> MaskEdit:
         return _with(edit, half_width=abs((_degrees(point) - edit.angle + 90) % 180 - 90))
     assert isinstance(edit, Disc)
     return _with(edit, radius=max(abs(point - complex(edit.kx, edit.ky)), 0.002))
+
+
+def drawn_out(edit: MaskEdit, point: complex) -> MaskEdit:
+    """A new edit while the button is still down: a disc grows, and a wedge follows the mouse."""
+    return created("wedge", point) if isinstance(edit, Wedge) else resized(edit, point)
 
 
 def _at(edit: MaskEdit, point: complex) -> MaskEdit:

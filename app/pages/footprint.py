@@ -127,10 +127,13 @@ class FootprintPage(Page):
             assert session.seismic is not None
             earlier = re.fullmatch(r"(.*)pass(\d+)", session.suffix)
             start = earlier[1] if earlier else session.suffix and f"{session.suffix}_"
+            options = session.seismic_options
+            if "int" in (options.sample_format or ""):  # the result may have outgrown integers
+                options = replace(options, sample_format=None)
             following = replace(
                 session,
                 seismic=session.output_paths()[0],
-                seismic_options=replace(session.seismic_options, sample_format=None),
+                seismic_options=options,
                 attribute=None,  # it shows the footprint that has just gone
                 project=session.project or session.seismic.stem,
                 suffix=f"{start}pass{int(earlier[2]) + 1 if earlier else 2}",

@@ -12,7 +12,7 @@ from ...core.declarations import Settings
 from ...core.errors import DefootprintError
 from ..theme import set_role
 from ..widgets import label, tip
-from .editors import Editor, SliderEditor, editor_for
+from .editors import Editor, SliderEditor, TextEditor, editor_for
 
 S = TypeVar("S", bound=Settings)
 
@@ -39,7 +39,8 @@ class SettingsForm(QWidget):
     """Label, editor and unit for each of `keys`, by default all.
 
     A bad value stays in its field with the reason below, and never reaches the model. `sliders`
-    gives the words at the two ends of those settings that run from 0 to 1 on a slider.
+    gives the words at the two ends of those settings that run from 0 to 1 on a slider, and
+    `placeholders` says what an empty field stands for, where that is not "auto".
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class SettingsForm(QWidget):
         keys: Iterable[str] | None = None,
         *,
         sliders: Mapping[str, tuple[str, str]] | None = None,
+        placeholders: Mapping[str, str] | None = None,
         label_width: int = 14,
     ) -> None:
         super().__init__()
@@ -70,6 +72,8 @@ class SettingsForm(QWidget):
             declaration, ends = declarations[key], (sliders or {}).get(key)
             editor = SliderEditor(declaration, ends) if ends else editor_for(declaration)
             editor.show_value(getattr(model.value, key))
+            if isinstance(editor, TextEditor) and key in (placeholders or {}):
+                editor.line.setPlaceholderText((placeholders or {})[key])
             editor.entered.connect(partial(self._enter, key))
             self.editors[key] = editor
             self._labels[key] = label(declaration.label)

@@ -160,11 +160,11 @@ def _grid() -> QGridLayout:
 
 def _facts(geometry: Geometry) -> str:
     times = geometry.times
-    words = "{} inlines × {} crosslines".format(*geometry.shape)
-    words += f", {times.start:g} to {times.last:g} {geometry.time_unit}"
+    facts = ["{} × {} traces".format(*geometry.shape)]
+    facts.append(f"{times.start:g} to {times.last:g} {geometry.time_unit}")
     if geometry.placement:
-        words += ", bins of {:.4g} × {:.4g} {}".format(*geometry.bin_size, geometry.length_unit)
-    return words
+        facts.append("{:.4g} × {:.4g} {} bins".format(*geometry.bin_size, geometry.length_unit))
+    return ", ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in facts)
 
 
 def _ranges(geometry: Geometry) -> str:

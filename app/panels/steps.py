@@ -8,6 +8,7 @@ from .cards import StepPanel
 from .form import SettingsForm, SettingsModel
 
 _SLIDERS = {"strength": ("gentle", "harsh")}
+_WHEN_EMPTY = {"start_time": "top", "end_time": "bottom", "noise_times": "every slice"}
 
 
 class StepPanels:
@@ -21,7 +22,9 @@ class StepPanels:
         for step in STEPS:
             number, fields = step.number, []
             if keys := [each.key for each in declared if each.step == number]:
-                self.forms[number] = SettingsForm(model, keys, sliders=_SLIDERS)
+                self.forms[number] = SettingsForm(
+                    model, keys, sliders=_SLIDERS, placeholders=_WHEN_EMPTY
+                )
                 fields = [self.forms[number], *([extras[number]] if number in extras else [])]
             title, action = f"{number}  {step.title}", f"Execute step {number}"
             self.panels[number] = StepPanel(title, step.purpose, action, *fields)

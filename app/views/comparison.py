@@ -149,9 +149,9 @@ class Comparison(QWidget):
 
 
 def _likely_pair(frames: Sequence[Frame]) -> tuple[int, int]:
-    """The first two frames of a kind."""
+    """The first two frames of a kind, and amplitudes if possible."""
     kinds = [(frame.kind, frame.plane, frame.unit) for frame in frames]
-    for index, kind in enumerate(kinds):
+    for index, kind in sorted(enumerate(kinds), key=lambda each: each[1][0] != "amplitude"):
         if kind in kinds[index + 1 :]:
             return index, kinds.index(kind, index + 1)
     return 0, min(1, len(frames) - 1)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.volume import Volume
+from ...core.compute.liveness import live
+from ...core.volume import Array, Volume
 from .frames import Frame, Position, picture_frame, plane_at, volume_frame
 
 if TYPE_CHECKING:
@@ -30,16 +31,18 @@ def volumes(named: dict[str, Volume], position: Position) -> Shown:
     """The input, and the filtered and noise volumes if they are among `named`."""
     source = volume_frame("Input", named["input"], position)
     if "noise" not in named:
-        return [source]
+        return _outlined([source], source.values)
     noise = volume_frame("Noise", named["noise"], position)
-    return [source, replace(source, title="Filtered", values=source.values - noise.values), noise]
+    filtered = replace(source, title="Filtered", values=source.values - noise.values)
+    return _outlined([source, filtered, noise], source.values)
 
 
 def pictures(workflow: "Workflow", step: int, position: Position) -> Shown:
     """What a step gives for one slice, or what must be done to see it."""
-    geometry = workflow.geometry(step)
+    seismic = workflow.volumes(step)["input"]
     if found := workflow.pictures(step, position.index):
-        return [picture_frame(picture, geometry, position.index) for picture in found]
+        frames = [picture_frame(picture, seismic.geometry, position.index) for picture in found]
+        return _outlined(frames, position.read(seismic))
     stale = workflow.state(step) == "stale"
     cause = "is out of date: a setting or an input has changed" if stale else "has not been run"
     return f"Step {step} {cause}.\nPress “Execute step {step}”."
@@ -83,5 +86,18 @@ def attributes(named: dict[str, Volume], name: str, position: Position) -> Shown
 
 def attribute(title: str, volume: Volume, position: Position) -> list[Frame]:
     values = position.read(volume)
-    live = np.where(values == 0, np.float32(np.nan), values)
-    return [Frame(title, live, plane_at(volume.geometry, position), "attribute")]
+    frame = Frame(title, values, plane_at(volume.geometry, position), "attribute")
+    return _outlined([frame], values)
+
+
+def _outlined(frames: list[Frame], seismic: Array) -> list[Frame]:
+    """Blank where the seismic is dead, so that outline, holes and mute show as what they are."""
+    alive = live(seismic)
+    if alive.all():
+        return frames
+    return [
+        frame
+        if frame.kind in ("magnitude", "phase")
+        else replace(frame, values=np.where(alive, frame.values, np.float32(np.nan)))
+        for frame in frames
+    ]

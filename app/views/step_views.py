@@ -3,17 +3,17 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QTabBar, QVBoxLayout, QWidget
 
 from ...core.parameters import Parameters
+from .. import theme
 from ..context import Context
 from ..masks.controls import MaskToolbar
 from ..masks.model import MaskEdits
 from ..masks.overlay import MaskTool
 from ..opening import Opener
 from ..running import StepRunner
-from ..theme import set_role
 from ..widgets import Choice, label, row, tip, tool
 from . import sources
 from .viewer import SliceViewer
@@ -49,6 +49,8 @@ class StepViews(QWidget):
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for title, hint in _TABS.items():
             self.tabs.setTabToolTip(self.tabs.addTab(title), tip(hint))
+        self.tabs.setIconSize(QSize(8, 8))
+        self._dots: dict[int, str] = {}
         self.banner = label(wrap=True)
         self.banner.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.banner.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
@@ -76,8 +78,9 @@ class StepViews(QWidget):
         for widget in (self.tabs, strip, self.viewer):
             column.addWidget(widget, widget is self.viewer)
         self.setFocusProxy(self.viewer)
-        for signal in (self.tabs.currentChanged, self.attribute.activated):
-            signal.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._turn)
+        self.attribute.activated.connect(self.refresh)
+        edits.changed.connect(lambda: edits.adding and self._show_spectrum())
         self.mask_bar.spectra.activated.connect(self.refresh)
         context.results_changed.connect(self.refresh)
         opener.changed.connect(self._follow_opener)
@@ -105,6 +108,19 @@ class StepViews(QWidget):
         else:
             self.viewer.clear("Opening…")
         self._describe()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange and self.isVisible():
+            self._describe()
+
+    def _turn(self, view: int) -> None:
+        if view < SUBTRACT:  # these are not before-and-after pairs
+            self.viewer.mode = "side"
+        self.refresh()
+
+    def _show_spectrum(self) -> None:
+        if not any(frame.mask is not None for frame in self.viewer.grid.frames):
+            self.viewer.set_mode("side")
 
     def _follow_opener(self) -> None:
         if self._volume is not self._opener.volume:
@@ -151,7 +167,14 @@ class StepViews(QWidget):
         text, warning = self._description()
         self.banner.setText(text)
         self.banner.setToolTip(tip(text))
-        set_role(self.banner, "warning" if warning else "")
+        theme.set_role(self.banner, "warning" if warning else "")
+        look = theme.current()
+        colours = {"not run": look.border, "done": look.good, "stale": look.warning}
+        for step in range(1, RESULT + 1):
+            colour = colours.get(self._runner.state(step), look.accent)
+            if colour != self._dots.get(step):
+                self._dots[step] = colour
+                self.tabs.setTabIcon(step, theme.dot(colour))
 
     def _description(self) -> tuple[str, bool]:
         """What is on view, and whether it calls for care."""
