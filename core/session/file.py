@@ -101,7 +101,8 @@ def _session(document: Table, folder: Path) -> Session:
             f" format {VERSION}. Upgrade defootprint."
         )
     document = _table(document, "", ("version", *_TABLES))
-    default, values = Session(), {}
+    default = Session()
+    values: Table = {}
 
     def table(name: str, *keys: str) -> Table:
         return _table(document.get(name, {}), name, keys)

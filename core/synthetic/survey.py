@@ -222,7 +222,7 @@ def _blurred(field: NDArray, sigma: float | tuple[float, ...], periodic: bool = 
             count = field.shape[axis]
             distance = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
             images = (distance, count - distance, count + distance) if periodic else (distance,)
-            weights = sum(np.exp(-0.5 * (image / width) ** 2) for image in images)
+            weights = np.exp(-0.5 * (np.array(images) / width) ** 2).sum(axis=0)
             weights[weights < 1e-9] = 0  # subnormal numbers are slow
             weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
             field = np.moveaxis(np.tensordot(weights, field, (1, axis)), 0, axis)

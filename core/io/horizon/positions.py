@@ -95,19 +95,25 @@ def find_positions(
     ]
     rivals.sort(key=lambda rival: (not fits[rival].contained, *_strangeness(rival)))
     chosen = rivals[0]
-    if chosen.on_map:
-        return chosen
     indices = chosen.indices(table, geometry)
-    for rival in rivals:
-        if rival.on_map and not set(rival.columns) & set(chosen.columns):
-            mapped = rival.indices(table, geometry)
-            if np.nanmedian(np.abs(mapped - indices).max(axis=0)) < 1:
-                return chosen
-    for rival in rivals:
-        apart = rival.on_map and not set(rival.columns) & set(chosen.columns)
-        if apart and all(gradient(table[column], indices) is not None for column in rival.columns):
-            notes.append("Its line numbers do not match the survey's, so its coordinates are used.")
-            return rival
+    # The other kind of position, where the file has both.
+    misses = [
+        np.nanmedian(np.abs(rival.indices(table, geometry) - indices).max(axis=0))
+        for rival in rivals
+        if rival.on_map != chosen.on_map
+        and not set(rival.columns) & set(chosen.columns)
+        and all(gradient(table[column], indices) is not None for column in rival.columns)
+    ]
+    if misses and min(misses) >= 1:
+        used, other = "coordinates", "inline_column and crossline_column"
+        if not chosen.on_map:
+            used, other = "line numbers", "x_column and y_column"
+        notes.append(
+            f"Warning: its line numbers and coordinates place it {min(misses):.0f} traces apart on"
+            f" this survey. The {used} are used; give {other} if they are wrong."
+        )
+    if misses or chosen.on_map:
+        return chosen
     swapped = Positions(chosen.columns[::-1], on_map=False)
     if swapped in rivals and fits[swapped].contained == fits[chosen].contained:
         notes.append("Inline and crossline would also fit the other way round: check the order.")
@@ -157,7 +163,7 @@ def _candidates(
             continue
         forced = any(given[on_map])
         fixed = [column and column - 1 for column in given[on_map]] if forced else named[on_map]
-        if not forced and None not in named[not on_map] and fixed == [None, None] and on_map:
+        if on_map and all(titles) and None not in named[False] and fixed == [None, None]:
             continue  # titles name the lines, and no coordinates
         taken = {(options.z_column or 0) - 1, *([] if forced else named[not on_map])}
         free = [n for n in range(min(len(table), _SEARCHED)) if n not in taken]

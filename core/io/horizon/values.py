@@ -142,7 +142,7 @@ def _second_positions(table: Numbers, free: list[int], indices: Numbers) -> tupl
 def _best_reading(
     table: Numbers, column: int, title: str, geometry: Geometry, options: HorizonOptions
 ) -> Values | None:
-    nulls = _NULLS if options.null is None else (*_NULLS, options.null)
+    nulls: tuple[float, ...] = _NULLS if options.null is None else (*_NULLS, options.null)
     picks = table[column][np.isfinite(table[column]) & ~np.isin(table[column], nulls)]
     if not picks.size:
         return None

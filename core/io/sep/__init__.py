@@ -13,5 +13,3 @@ __all__ = [
     "sep_sizes",
     "write_sep",
 ]
-
-read_sep = SepVolume

@@ -21,7 +21,8 @@ class Records:
     """Rows of `length` bytes, in one file or spread over several. It holds none of them open."""
 
     def __init__(self, history: History, length: int) -> None:
-        self.length, self.notes = length, []
+        self.length = length
+        self.notes: list[str] = []
         self.files, self._start = self._located(history)
         self.stamps = [_stamp(path) for path in self.files]
         self.size = sum(size for size, _ in self.stamps) - self._start

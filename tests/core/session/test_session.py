@@ -152,7 +152,7 @@ def test_as_people_type_it(load, old, new):
         ("threshold = 2.5", "threshold = 0.2", "threshold must be a number from 1"),
         ("end_time = 1200.0", "end_time = 1,200", "end_time must be a number"),
         ("mx_as = 30", "mx_as = 30\nMX_AS = 40", "mx_as in .parameters. twice"),
-        ("mx_as = 30", "mx_as 30", "line 43, 'mx_as 30'"),
+        ("mx_as = 30", "mx_as 30", "line 44, 'mx_as 30'"),
         ('"North"', '"../North"', "cannot hold '/'"),
         ('"results"', "[1]", "folder must be text"),
         (TEXT, "", "is empty"),
@@ -192,9 +192,9 @@ def any_values(default):
         low, high = declaration.range or (-9, 9)
         numbers = st.floats(low, high)
         kinds = {bool: st.booleans(), float: numbers, tuple: st.lists(numbers, max_size=3)}
-        kinds |= {int: st.integers(int(low), int(high)), str: st.none()}
-        choices = declaration.choices and st.sampled_from(declaration.choices)
-        return st.tuples(st.just(declaration.key), choices or kinds[declaration.kind])
+        kinds |= {int: st.integers(int(low), int(high))}
+        kinds[str] = st.sampled_from(declaration.choices or [declaration.default])
+        return st.tuples(st.just(declaration.key), kinds[declaration.kind])
 
     def changed(change):
         try:

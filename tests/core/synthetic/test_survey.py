@@ -44,8 +44,9 @@ def test_land_footprint_fades(clean):
 
 @pytest.mark.parametrize(("azimuth", "axis"), [(0, 1), (90, 0)])
 def test_marine_stripes_run_along_the_sail_lines(clean, azimuth, axis):
-    noise = survey.marine_footprint(clean, seed=2, azimuth=azimuth) - clean
-    assert np.diff(noise, axis=1 - axis).std() > 2 * np.diff(noise, axis=axis).std()
+    flat = np.broadcast_to(clean[0, 0], SHAPE)
+    noise = survey.marine_footprint(flat, seed=2, azimuth=azimuth) - flat
+    assert np.diff(noise, axis=1 - axis).std() > 10 * np.diff(noise, axis=axis).std()
 
 
 def test_streaks_have_their_level_and_direction(clean):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from defootprint.core.errors import DefootprintError
 from defootprint.core.geometry import Axis, Geometry, Placement
 from defootprint.core.io.horizon import HorizonOptions, read_horizon
-from support.horizons import GEOMETRY, rows, surface
+from support.horizons import GEOMETRY, PLACEMENT, rows, surface
 
 SHEET = "Inline,Crossline,X,Y,Time (ms),Horizon\n" + rows("{il},{xl},{x},{y},{z},Top Å")
 IESX = "{x:16.8E}{y:16.8E}  0 14{z:9.2f}{xl:10.2f}{xl:10.2f}{xl:5}{amp:14.7E} I{il:7} XX"
@@ -97,6 +97,13 @@ def test_coordinates_win_over_another_surveys_line_numbers(read):
     horizon = read(EXPORTS["Petrel"], replace(GEOMETRY, inlines=Axis(104, 2, 12)))
     assert_allclose(horizon.times, surface(), atol=0.01)
     assert any("coordinates are used" in note for note in horizon.notes)
+
+
+def test_line_numbers_win_over_another_datums_coordinates(read):
+    moved = replace(PLACEMENT, origin=tuple(PLACEMENT.xy(2, 0)))
+    horizon = read(EXPORTS["Petrel"], replace(GEOMETRY, placement=moved))
+    assert_allclose(horizon.times, surface())
+    assert any("2 traces apart" in note and "x_column" in note for note in horizon.notes)
 
 
 def test_overrides(read):
