@@ -2,9 +2,18 @@
 
 import re
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QGridLayout,
+    QHBoxLayout,
+    QScrollArea,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...core.compute.progress import Progress
 from ...core.errors import DefootprintError
@@ -64,7 +73,12 @@ class ImportDialog(QDialog):
         fields = QWidget()
         column = QVBoxLayout(fields)
         column.setContentsMargins(0, 0, 8, 0)
+        width = self.fontMetrics().horizontalAdvance
+        widest = max(width(editor.declaration.label) for editor in self.editors.values())
         for title, form in self.forms.items():
+            grid = cast(QGridLayout, form.layout())
+            for place, least in enumerate((widest + 4, width("auto (00000)") + 36, 0)):
+                grid.setColumnMinimumWidth(place, least)  # so that the groups line up
             column.addWidget(label(title, "title"))
             column.addWidget(form)
         column.addStretch(1)
@@ -82,6 +96,7 @@ class ImportDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.status)
         layout.addWidget(self.notes)
+        layout.addSpacing(4)
         layout.addLayout(middle, 1)
         layout.addLayout(
             row(reset, self.jobs, None, self.open_button, button("Cancel", self.reject))

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from ...core.io.describe import summary
 from ...core.io.preview import HeaderField, Headers
 from ...core.volume import Array, Volume
-from ..views.frames import Frame, Position, plane_at, volume_frame
+from ..views.frames import Frame, Position, own_limits, plane_at, volume_frame
 from ..views.pane_grid import PaneGrid
 from ..widgets import ElidedLabel, Slider, label, row, tool
 from ..workers import Fetcher
@@ -125,7 +125,10 @@ class TracePreview(QWidget):
 
     def show_volume(self, volume: Volume, amplitudes: Array) -> None:
         plane = plane_at(volume.geometry, Position("time", 0))
-        self._shown = volume, Frame("Live traces", amplitudes, plane, "rms", legend="RMS amplitude")
+        # Live traces stay short of white, so that they stand out from the blank dead ones.
+        limits = 0.0, 1.4 * own_limits(amplitudes, "amplitude")[1]
+        live = Frame("Live traces", amplitudes, plane, "rms", limits=limits, legend="RMS amplitude")
+        self._shown = volume, live
         self.panes.scale.fit(None)
         self.slider.setEnabled(True)
         self.slider.blockSignals(True)

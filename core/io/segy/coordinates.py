@@ -88,7 +88,7 @@ def fit_placement(xy: Points, i: NDArray, j: NDArray, unit: str = "m") -> Placem
         return None
     if np.quantile(np.abs(misses @ np.linalg.inv(solution[1:])), 0.95) > 0.45:
         return None
-    origin, per_inline, per_crossline = ((x + 0.0, y + 0.0) for x, y in solution.round(8).tolist())
+    origin, per_inline, per_crossline = ((x + 0.0, y + 0.0) for x, y in solution.round(6).tolist())
     return Placement(origin, per_inline, per_crossline, unit)
 
 

@@ -74,7 +74,7 @@ def outlined_grid(
         by_line[lines[start], low : high + 1] = run if places[start] == low else run[::-1]
     if np.count_nonzero(table >= 0) != file.trace_count:
         return None
-    return Grid(*axes, f"written by {'crossline' if slow else 'inline'}", True, table=table)
+    return Grid(*axes, f"sorted by {'crossline' if slow else 'inline'}", True, table=table)
 
 
 def indexed_grid(file: SegyFile, numbering: Numbering, progress: Progress) -> Grid:

@@ -1,0 +1,173 @@
+"""An output appears whole or not at all, and never in place of an input."""
+
+import errno
+import os
+import shutil
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from defootprint.core.compute.progress import Progress
+from defootprint.core.errors import CancelledError, DefootprintError, OutputExistsError
+from defootprint.core.io import check_outputs, read_volume, write_volume
+from defootprint.core.io.safe import whole_file
+from defootprint.core.volume import ArrayVolume
+from support.segy import make_cube, write_segy
+
+CUBE = make_cube()
+SUFFIXES = [".sgy", ".npy", ".H"]
+
+# The real command, which stalls once it has written its first samples.
+STALLING_RUN = """
+import sys, threading
+from defootprint.app.cli import main
+from defootprint.core.io.segy import write
+
+def stall(*arguments, write_at=write.write_at):
+    write_at(*arguments)
+    print("writing", flush=True)
+    threading.Event().wait(600)
+
+write.write_at = stall
+main(sys.argv[1:])
+"""
+
+
+@pytest.fixture
+def source(tmp_path):
+    return write_segy(tmp_path / "survey.sgy", CUBE)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def link(make, source, path):
+    try:
+        make(source, path)
+    except OSError:
+        pytest.skip("links cannot be made here")
+    return path
+
+
+def test_a_killed_run_leaves_the_input_and_the_earlier_output(tmp_path):
+    source = write_segy(tmp_path / "survey.sgy", make_cube((32, 32, 20)))
+    target = write_segy(tmp_path / "filtered.sgy", CUBE)
+    before = contents(tmp_path)
+    words = ["run", source, target, "--method", "classic", "--overwrite"]
+    words += ["--scratch", tmp_path / "scratch"]
+    command = [sys.executable, "-c", STALLING_RUN, *words]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        try:
+            assert run.stdout.readline() == "writing\n"
+        finally:
+            run.kill()
+    after = contents(tmp_path)
+    (left,) = after.keys() - before.keys()
+    assert left.endswith(".part")
+    assert after == before | {left: after[left]}
+
+    write_volume(read_volume(source), target, overwrite=True)
+    assert contents(tmp_path).keys() == before.keys()
+
+
+def test_the_part_of_a_run_that_is_still_going_is_left_alone(source):
+    target = source.with_stem("out")
+    with whole_file(target, overwrite=True) as part:
+        part.write_bytes(b"slow")
+        write_volume(read_volume(source), target)
+    assert target.read_bytes() == b"slow"
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_cancelling_keeps_the_earlier_output(source, suffix):
+    target = source.with_name("out" + suffix)
+    write_volume(ArrayVolume(-CUBE), target)
+    before = contents(source.parent)
+    progress = Progress(lambda *_: progress.cancel())
+    with pytest.raises(CancelledError):
+        write_volume(read_volume(source), target, overwrite=True, progress=progress)
+    assert contents(source.parent) == before
+
+
+def test_a_disk_that_fills_up_keeps_the_earlier_output(source, monkeypatch):
+    def fill_up(file, offset, data):
+        file.write(data[:100])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("defootprint.core.io.segy.write.write_at", fill_up)
+    target = write_segy(source.with_stem("out"), -CUBE)
+    before = contents(source.parent)
+    with pytest.raises(DefootprintError, match="disk is full"):
+        write_volume(read_volume(source), target, overwrite=True)
+    assert contents(source.parent) == before
+
+
+def test_free_space_is_checked_for_all_outputs_together(source, monkeypatch):
+    free = SimpleNamespace(free=1.5 * source.stat().st_size)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: free)
+    volume, targets = read_volume(source), [source.with_stem(name) for name in "ab"]
+    check_outputs(targets[:1], like=volume)
+    with pytest.raises(DefootprintError, match="not enough free space"):
+        check_outputs(targets, like=volume)
+    free.free = 1000
+    with pytest.raises(DefootprintError, match="not enough free space"):
+        write_volume(volume, targets[0])
+    assert list(contents(source.parent)) == [source.name]
+
+
+@pytest.mark.parametrize("way", ["same name", "detour", "symbolic", "hard", "linked folder"])
+def test_the_input_is_never_the_output(source, way):
+    folder, before = source.parent, source.read_bytes()
+    (folder / "sub").mkdir()
+    target = {
+        "same name": lambda: source,
+        "detour": lambda: folder / "sub" / ".." / source.name,
+        "symbolic": lambda: link(os.symlink, source, folder / "link.sgy"),
+        "hard": lambda: link(os.link, source, folder / "link.npy"),
+        "linked folder": lambda: link(os.symlink, folder, folder / "sub" / "up") / source.name,
+    }[way]()
+    with pytest.raises(DefootprintError, match="same file as an input"):
+        write_volume(ArrayVolume(-CUBE), target, like=read_volume(source), overwrite=True)
+    with pytest.raises(DefootprintError, match="same file as an input"):
+        check_outputs([target], like=read_volume(source), overwrite=True)
+    assert source.read_bytes() == before
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_an_output_is_replaced_only_when_asked(tmp_path, suffix):
+    target = tmp_path / ("out" + suffix)
+    write_volume(ArrayVolume(CUBE), target)
+    with pytest.raises(OutputExistsError):
+        write_volume(ArrayVolume(-CUBE), target)
+    np.testing.assert_array_equal(read_volume(target).read(), CUBE)
+    write_volume(ArrayVolume(-CUBE), target, overwrite=True)
+    np.testing.assert_array_equal(read_volume(target).read(), -CUBE)
+
+
+def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path):
+    target = tmp_path / "out.sgy"
+    with pytest.raises(OutputExistsError), whole_file(target):
+        target.write_bytes(b"another's")
+    assert contents(tmp_path) == {"out.sgy": b"another's"}
+
+
+@pytest.mark.parametrize(
+    ("names", "reason"),
+    [
+        (["a.sgy", "a.sgy"], "same file"),
+        (["a.sgy", "A.SGY"], "same file"),
+        (["missing/a.sgy"], "does not exist"),
+        (["survey.sgy/a.sgy"], "does not exist"),
+        (["folder.sgy"], "is a folder"),
+        (["a.txt"], "names no format"),
+        (["a" * 300 + ".sgy"], "cannot be written"),
+    ],
+)
+def test_bad_outputs_are_refused_beforehand(source, names, reason):
+    (source.parent / "folder.sgy").mkdir()
+    with pytest.raises(DefootprintError, match=reason):
+        check_outputs([source.parent / name for name in names], like=read_volume(source))
