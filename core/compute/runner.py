@@ -58,15 +58,17 @@ class Runner:
             self.workers, self._machines = max(self._cluster.threads), len(self._cluster.threads)
         self._cluster.check_shared(shared)
 
-    def blocks(self, count: int, bytes_each: int, halo: int = 0) -> list[slice]:
+    def blocks(self, count: int, bytes_each: int, halo: int = 0, overhead: int = 0) -> list[slice]:
         """Split `count` items into runs that fit the budget with every worker busy.
 
-        `bytes_each` is the working memory for one item; `halo` items are read on each side.
+        `bytes_each` is the working memory for one item; `halo` items are read on each side, and
+        a block needs room for `overhead` items more whatever its length.
         """
-        bytes_each = max(1, bytes_each)
-        fitting = self.memory // (self.workers + 1) // bytes_each - 2 * halo
-        if fitting < 2 * halo:  # better few workers than blocks that are nearly all halo
-            fitting = min(2 * halo, self.memory // bytes_each - 2 * halo)
+        bytes_each, extra = max(1, bytes_each), 2 * halo + overhead
+        fitting = self.memory // (self.workers + 1) // bytes_each - extra
+        least = max(2 * halo, min(overhead, 4))
+        if fitting < least:  # better few workers than blocks that are nearly all halo
+            fitting = min(least, self.memory // bytes_each - extra)
         everyone = self.workers * self._machines
         level = -(-count // (_BLOCKS_PER_WORKER * everyone))
         largest = max(_LARGEST_BLOCK // bytes_each, _FEWEST_ITEMS)

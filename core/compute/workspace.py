@@ -92,10 +92,11 @@ class Workspace:
         if key not in self._stores:
             self.interrupted = False
             store = self._new_store(key, geometry, axis, progress)
-            item = _bytes(geometry) / store.size[axis]
-            spare = halo + math.ceil(overhead / copies / 2)
+            each = math.ceil(copies * _bytes(geometry) / store.size[axis])
+            spare = math.ceil(overhead / copies)
+            length = self.runner.blocks(store.size[axis], each, halo, spare)[0].stop
             try:
-                self._fill(store, work, math.ceil(copies * item), spare, progress, label)
+                self._fill(store, work, length, each * (length + 2 * halo + spare), progress, label)
             except INTERRUPTIONS:
                 self.interrupted = True
                 raise
@@ -161,15 +162,14 @@ class Workspace:
             return DiskStore(geometry, key, axis, folder)
 
     def _fill(
-        self, store: Store, work: Work, each: int, halo: int, progress: Progress, label: str
+        self, store: Store, work: Work, length: int, task_size: int, progress: Progress, label: str
     ) -> None:
         gaps, count = store.missing(), store.size[store.axis]
         if kept := count - sum(map(len, gaps)):
             progress.note(f"{label}: resuming with {kept / count:.0%} already done.")
-        length = self.runner.blocks(count, each, halo)[0].stop
         runs = [run for gap in gaps for run in split(gap, 1, length)]
         put = partial(_put, store, work)
-        for _ in self.runner.map(put, runs, progress, label, each * (length + 2 * halo)):
+        for _ in self.runner.map(put, runs, progress, label, task_size):
             pass
         store.seal()
 

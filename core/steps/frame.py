@@ -2,7 +2,8 @@
 
 A step down to zero at an edge, a hole or a mute would spread along both wavenumber axes. So the
 live data is continued a few traces into the dead and the padding, where it fades to its mean. The
-live samples themselves are not tapered: footprint is modelled right up to an edge.
+seismic's live samples are not tapered, so that footprint is modelled right up to an edge. The
+attribute's are, since its spectrum only has to show sharp peaks.
 
 Spectra are halves, as from `rfft2`: all of kx, and ky from 0 to 0.5.
 """
@@ -19,6 +20,7 @@ Spectrum = NDArray[np.complex64]
 Live = NDArray[np.bool_]
 
 FADE = 10  # traces
+_BRIDGED = 2  # traces from each side of a gap: a narrower one is filled, and needs no taper
 _THREE = np.arange(3)[:, None]
 
 
@@ -50,19 +52,22 @@ class Frame:
         sums *= self._shares[mx, my]
         return sums
 
-    def padded(self, values: Array) -> Array:
-        """A slice that is zero where dead, less its mean, continued over the padded grid."""
+    def padded(self, values: Array, reach: int = FADE) -> Array:
+        """A slice that is zero where dead, less its mean, continued for `reach` traces."""
         padded = np.zeros(self.shape, np.float32)
         self.muted(np.subtract(values, np.float32(self.mean(values)), out=padded[self._inside]))
         cells = padded.reshape(-1)
-        for ring, neighbours, share in self._rings:
+        for ring, neighbours, share in self._rings[:reach]:
             cells[ring] = cells.take(neighbours).sum(0) * share
         return padded
 
-    def forward(self, values: Array) -> Spectrum:
+    def forward(self, values: Array, *, tapered: bool = False) -> Spectrum:
         """The spectrum of a slice that is zero where dead. The transform keeps energy."""
+        padded = self.padded(values, _BRIDGED if tapered else FADE)
+        if tapered:
+            padded *= self._taper
         # "ortho" also keeps NumPy in single precision, which is several times faster.
-        spectrum = np.fft.rfft(self.padded(values), norm="ortho")
+        spectrum = np.fft.rfft(padded, norm="ortho")
         return np.fft.fft(spectrum, axis=0, norm="ortho", out=spectrum)
 
     def reverse(self, spectrum: Spectrum) -> Array:
@@ -74,6 +79,19 @@ class Frame:
     @cached_property
     def _weights(self) -> Array:
         return self.alive.astype(np.float32)
+
+    @cached_property
+    def _taper(self) -> Array:
+        """Rises from 0 at an edge to 1 about `FADE` traces inside, and ignores narrow gaps."""
+        covered = np.zeros(self.shape, np.float32)
+        covered[self._inside] = self.alive
+        for ring, _, _ in self._rings[:_BRIDGED]:
+            covered.reshape(-1)[ring] = 1
+        reach = FADE + _BRIDGED
+        share = box_sum(covered, reach, reach)
+        at_edge = (reach + _BRIDGED) / (2 * reach + 1)
+        rise = np.clip((share / max(share.max(), 1) - at_edge) / (1 - at_edge), 0, 1)
+        return rise * rise * (3 - 2 * rise)
 
     @cached_property
     def _rings(self) -> list[tuple[NDArray[np.intp], NDArray[np.intp], Array]]:

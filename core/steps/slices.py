@@ -132,7 +132,7 @@ class Slice:
 
     @cached_property
     def attribute_spectrum(self) -> Spectrum:
-        return self.attribute_frame.forward(self.enhanced)
+        return self.attribute_frame.forward(self.enhanced, tapered=True)
 
     @cached_property
     def attribute_magnitude(self) -> Array:
