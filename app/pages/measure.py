@@ -63,9 +63,10 @@ class MeasurePage(Page):
         self.tabs = ViewTabs(_VIEWS)
         self.viewer = SliceViewer(context.scale)
         self.curves = MeasureCurves()
-        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        split = QSplitter(Qt.Orientation.Vertical)
         split.addWidget(self.viewer)
         split.addWidget(self.curves)
+        split.setCollapsible(0, False)
         split.setSizes([6400, 3600])
         self.add_view(self.tabs, 0)
         self.add_view(split)
@@ -185,9 +186,9 @@ class MeasurePage(Page):
         current = self._measured == _recipe(self.model.value, volumes)
         state = "not run" if measurement is None else "done" if current else "stale"
         sentences = (
-            [*verdicts.layout(measurement), verdicts.advice(measurement)] if measurement else []
+            [verdicts.advice(measurement), *verdicts.layout(measurement)] if measurement else []
         )
-        self.panel.set_state("running" if self._running else state, " ".join(sentences))
+        self.panel.set_state("running" if self._running else state, "\n".join(sentences))
         self.results.show_ratings(measurement if current else None)
         self.curves.stale.setVisible(not current)
         self.report_button.setEnabled(bool(volumes) and not self._running)

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 import pyqtgraph as pg
+from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QLabel, QPlainTextEdit, QVBoxLayout, QWidget
 
 from ...core.qc import verdicts
 from ...core.qc.grid import LAGS, Curve
 from ...core.qc.results import Measurement
 from .. import theme
 from ..views.curves import CurvePlot
+from ..views.export import copy_image, save_image
 from ..widgets import label, row, tip
 from .measure_views import ViewTabs
 
@@ -27,7 +31,7 @@ _NO_LINES = (
     "No regular line spacing stands out, so there is no grid to correlate with. If you know the"
     " spacings, enter them and measure again."
 )
-_LONGEST_NAME = 24  # characters in a legend
+_LONGEST_NAME = 24  # characters in the key
 _HEADROOM = 1.15
 
 
@@ -39,6 +43,7 @@ class MeasureCurves(QWidget):
         super().__init__()
         self.measurement: Measurement | None = None
         self.plots: list[CurvePlot] = []
+        self.names: list[QLabel] = []
         self.cursors: list[pg.InfiniteLine] = []
         self._index = 0
         self.tabs = ViewTabs(_VIEWS)
@@ -49,11 +54,18 @@ class MeasureCurves(QWidget):
         self.one_slice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.one_slice.toggled.connect(self._follow)
         self.words = QPlainTextEdit(readOnly=True)
-        self._row = row(self.words, spacing=4)
+        self._row, self._key = row(self.words, spacing=4), row(spacing=12)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for text, export in (("Copy image", copy_image), ("Save image…", save_image)):
+            action = QAction(text, self)
+            action.triggered.connect(lambda _=False, export=export: export(self))
+            self.addAction(action)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
-        layout.addLayout(row(self.tabs, None, self.stale, self.one_slice, spacing=12))
+        header = row(self.tabs, self.one_slice, self.stale, None, spacing=14)
+        header.addLayout(self._key)
+        layout.addLayout(header)
         layout.addLayout(self._row, 1)
         self.setMinimumHeight(11 * self.fontMetrics().height())
         self.hide()
@@ -73,11 +85,10 @@ class MeasureCurves(QWidget):
             self._colour()
 
     def _draw(self) -> None:
-        for plot in self.plots:
-            self._row.removeWidget(plot)
-            plot.hide()
-            plot.deleteLater()
-        self.plots, self.cursors = [], []
+        for widget in (*self.plots, *self.names):
+            widget.hide()
+            widget.deleteLater()
+        self.plots, self.names, self.cursors = [], [], []
         measurement, view = self.measurement, self.tabs.title
         if measurement is None:
             return
@@ -85,6 +96,10 @@ class MeasureCurves(QWidget):
             self._draw_strengths(measurement)
         elif view == "Grid correlation":
             self._draw_correlations(measurement)
+        for volume in measurement.volumes if self.plots else ():
+            self.names.append(label(f"━ {_shortened(volume.name)}", "title"))
+            self.names[-1].setMinimumWidth(1)  # many names must not widen the window
+            self._key.addWidget(self.names[-1])
         self.words.setPlainText(_findings(measurement) if view == "Findings" else _NO_LINES)
         self.words.setVisible(not self.plots)
         self.one_slice.setVisible(view == "Grid correlation" and bool(self.plots))
@@ -127,10 +142,10 @@ class MeasureCurves(QWidget):
             self._plot(f"{title} (% off the mean)", "Lag (bins)", LAGS * lines.bins, flat)
 
     def _plot(self, title: str, x_label: str, x: Curve, curves: Sequence[Curve]) -> CurvePlot:
-        assert self.measurement is not None
         plot = CurvePlot(x_label, "", title)
-        for volume, curve in zip(self.measurement.volumes, curves, strict=True):
-            plot.add_curve(x, curve, "" if self.plots else _shortened(volume.name))
+        for curve in curves:
+            plot.add_curve(x, curve)
+        plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # the key is not in the plot
         plot.setXRange(x[0], x[-1], padding=0.01)
         plot.setMouseEnabled(y=False)
         plot.hideButtons()
@@ -142,8 +157,10 @@ class MeasureCurves(QWidget):
     def _colour(self) -> None:
         colours = theme.current()
         for plot in self.plots:
-            for number, curve in enumerate(plot.listDataItems()):
-                curve.setPen(colours.curves[number % len(colours.curves)], width=2)
+            for curve, colour in zip(plot.listDataItems(), cycle(colours.curves)):
+                curve.setPen(colour, width=2)
+        for name, colour in zip(self.names, cycle(colours.curves)):
+            name.setStyleSheet(f"color: {colour}")
         for cursor in self.cursors:
             cursor.setPen(colours.muted, style=Qt.PenStyle.DashLine)
 
@@ -164,9 +181,7 @@ class MeasureCurves(QWidget):
                 for curve, ripple in zip(plot.listDataItems(), own, strict=True):
                     curve.setData(curve.xData, ripple)
 
-    def _click(
-        self, plot: CurvePlot, event: "pg.GraphicsScene.mouseEvents.MouseClickEvent"
-    ) -> None:
+    def _click(self, plot: CurvePlot, event: MouseClickEvent) -> None:
         if self.measurement is not None and event.button() == Qt.MouseButton.LeftButton:
             time = plot.getViewBox().mapSceneToView(event.scenePos()).x()
             self.picked.emit(self.measurement.geometry.times.nearest(time))

@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QLabel
+from PySide6.QtWidgets import QGridLayout, QLabel, QToolButton
 
 from ...core.compute.progress import Progress
 from ...core.compute.store import Store
 from ...core.errors import DefootprintError
 from ...core.io import AmbiguousFileError, ImportOptions, read_volume
+from ...core.qc import verdicts
 from ...core.qc.measure import check_same_grids
 from ...core.qc.results import Measurement
 from ...core.qc.svd import filter_volume
@@ -24,7 +25,7 @@ from ..panels.cards import Card
 from ..theme import set_role
 from ..widgets import ElidedLabel, button, label, row, tip, tool
 
-_ROLES = {"none": "done", "weak": "done", "moderate": "warning", "strong": "error"}
+_ROLES = {"none": "done", "weak": "", "moderate": "warning", "strong": "error"}
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class ResultsCard(Card):
         self._rows.setColumnStretch(0, 1)
         self._rows.setVerticalSpacing(2)
         self.ratings: dict[str, QLabel] = {}
+        self.remove_buttons: dict[str, QToolButton] = {}
         self.file_button = button(
             "Add a file…", self._browse, "Another result on the same grid, such as a vendor's."
         )
@@ -78,10 +80,11 @@ class ResultsCard(Card):
         self._add(path.name, f"Reading {path.name}", read, partial(self._refuse, path, options))
 
     def show_ratings(self, measurement: Measurement | None) -> None:
-        rated = {v.name: v.rating for v in measurement.volumes} if measurement else {}
+        measured = {volume.name: volume for volume in measurement.volumes} if measurement else {}
         for name, badge in self.ratings.items():
-            badge.setText(f"footprint: {rated[name]}" if name in rated else "")
-            set_role(badge, _ROLES.get(rated.get(name, ""), ""))
+            volume = measured.get(name)
+            badge.setText(verdicts.headline(volume) if volume else "")
+            set_role(badge, _ROLES[volume.rating] if volume else "")
 
     def _browse(self) -> None:
         if path := messages.choose_file(self, "Add a result to compare", messages.VOLUMES):
@@ -161,17 +164,20 @@ class ResultsCard(Card):
             widget.hide()
             widget.deleteLater()
         self.ratings = {name: label() for name in names}
+        self.remove_buttons = {
+            name: tool("×", partial(self._remove, name), f"Take {name} off the list.")
+            for name in self._others
+        }
         sources = self.sources()
         for line, name in enumerate(names):
             title = ElidedLabel()
             title.setText(name)
-            title.setToolTip(tip(str((name in sources and sources[name].path) or "")))
+            title.setToolTip(tip(str(sources[name].path or name) if name in sources else name))
             title.setMinimumHeight(self.file_button.sizeHint().height())
             self._rows.addWidget(title, line, 0)
             self._rows.addWidget(self.ratings[name], line, 1)
             if name in self._others:
-                remove = tool("×", partial(self._remove, name), f"Take {name} off the list.")
-                self._rows.addWidget(remove, line, 2)
+                self._rows.addWidget(self.remove_buttons[name], line, 2)
 
 
 def _opened(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..geometry import Geometry
 from .grid import Lines
-from .results import Measurement, Strength
+from .results import Measurement, Strength, VolumeMeasures
 from .spacing import turn
 
 _RESCALED = 1.25  # no footprint filter changes the overall amplitude by this factor
@@ -27,7 +27,7 @@ def layout(measurement: Measurement) -> list[str]:
         doubtful = lines.estimated and not strength.significant
         sentences.append(_lines_text(lines) + " They are faint, so this is uncertain." * doubtful)
     if [lines.estimated for lines in measurement.lines] == [True, True]:
-        sentences.append("The data cannot tell sources from receivers; the wider set is assumed.")
+        sentences.append("The wider set is assumed to be the source lines.")
     return sentences or ["No regular line spacing stands out."]
 
 
@@ -55,6 +55,12 @@ def verdict(measurement: Measurement, number: int = 0) -> list[str]:
     if change.scale == 1 and not 1 / _RESCALED < change.best_scale < _RESCALED:
         sentences.append("It has another scale or polarity: match amplitudes to compare the two.")
     return sentences
+
+
+def headline(volume: VolumeMeasures) -> str:
+    """The rating, beside the price that was paid for it."""
+    rating = "no footprint" if volume.rating == "none" else f"{volume.rating} footprint"
+    return f"{rating}, {volume.change.rms:.0f}% changed" if volume.change else rating
 
 
 def advice(measurement: Measurement) -> str:
@@ -109,10 +115,9 @@ def degrees(azimuth: float) -> str:
 def _lines_text(lines: Lines) -> str:
     digits = max(0, 2 - math.floor(math.log10(lines.spacing)))
     bins = "" if lines.unit == "bins" else f" ({lines.bins:.1f} bins)"
-    source = "estimated" if lines.estimated else "given"
     return (
         f"{lines.name.capitalize()} lines are {round(lines.spacing, digits):g} {lines.unit}{bins}"
-        f" apart and run at {degrees(lines.azimuth)}, as {source}."
+        f" apart and run at {degrees(lines.azimuth)}{' (estimated)' * lines.estimated}."
     )
 
 
