@@ -34,6 +34,7 @@ Assignments = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. May be repeated."),
 ]
 
+_METAVARS = {"memory": "SIZE", "scratch": "FOLDER", "scheduler": "ADDRESS"}
 _INTERRUPTED = 130  # the status that shells give to Ctrl-C
 
 
@@ -62,7 +63,8 @@ def flags_of(settings: type[Settings], name: str) -> Callable[[Command], Command
 
 
 def _flag(declaration: Declaration) -> inspect.Parameter:
-    usual = {int: "N", float: "NUMBER", tuple: "LIST", str: declaration.key.split("_")[-1].upper()}
+    text = _METAVARS.get(declaration.key, declaration.key.split("_")[-1].upper())
+    usual = {int: "N", float: "NUMBER", tuple: "LIST", str: text}
     option = typer.Option(
         "--" + declaration.key.replace("_", "-"),
         metavar="|".join(declaration.choices) or usual.get(declaration.kind),

@@ -8,7 +8,7 @@ import typer
 from ...core.errors import DefootprintError
 from .common import Overwrite, note, say
 from .run import run_session
-from .window import has_display
+from .window import has_display, require_display
 
 
 def demo(
@@ -19,13 +19,23 @@ def demo(
     overwrite: Overwrite = False,
 ) -> None:
     """Remove the footprint from a modelled survey, and show the result."""
-    if output is None and has_display():
+    if output is None and _window_can_open():
         from ..launch import open_window
 
         raise typer.Exit(open_window(demo=True))
-    if output is None:
-        note("There is no display for the window, so the result goes to files.")
     _write_demo(output or _unused_folder(), overwrite)
+
+
+def _window_can_open() -> bool:
+    if not has_display():
+        note("There is no display for the window, so the result goes to files.")
+        return False
+    try:
+        require_display()
+    except DefootprintError as error:
+        note(f"{error}\nMeanwhile, the result goes to files.")
+        return False
+    return True
 
 
 def _write_demo(folder: Path, overwrite: bool) -> None:

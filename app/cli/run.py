@@ -28,6 +28,12 @@ _DECLARED = Parameters.declarations()
 _METHODS, _ATTRIBUTES = _DECLARED["method"].choices, _DECLARED["attribute"].choices
 
 
+EPILOG = (
+    f"Keys for --set: {', '.join(_DECLARED)}. With the prefix attribute. or horizon., a key says"
+    " how to read that file, as in attribute.inline_byte=9 or horizon.z_unit=s."
+)
+
+
 def _option(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
 
@@ -74,12 +80,8 @@ def run(
         seismic_options=saved.seismic_options.updated(options),
     )
     chosen = _with_assignments(_with_attribute(chosen, attribute), assignments or [])
-    for key, value in vars(chosen.parameters).items():
-        if value != getattr(saved.parameters, key) and not chosen.parameters.applies(key):
-            note(
-                f"{key} has no effect in the {chosen.parameters.method} method. It belongs to"
-                f" --method {_DECLARED[key].only}."
-            )
+    _check_moved(saved, chosen)
+    _note_idle(saved.parameters, chosen.parameters)
     if target is None:
         target, usual_noise = chosen.output_paths()
         noise = noise or usual_noise
@@ -98,7 +100,6 @@ def run_session(
     from ...core.api import open_workflow
     from ...core.io.safe import check_target
 
-    volumes = [path for path in (filtered, noise) if path]
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise DefootprintError(f"The report is a web page. End {report.name} in .html.")
     with progress_bar() as progress, open_workflow(session, progress) as workflow:
@@ -113,8 +114,23 @@ def run_session(
             )
         findings = workflow.summary(6)
     say(findings)
-    for path in (*volumes, *([report] if report else [])):
+    for path in filter(None, (filtered, noise, report)):
         say(f"Wrote {path}")
+
+
+def _check_moved(saved: "Session", chosen: "Session") -> None:
+    for key, flag in (("seismic", "IN"), ("attribute", "--attribute"), ("horizon", "--horizon")):
+        path = getattr(chosen, key)
+        if path == getattr(saved, key) and path in saved.missing_files():
+            raise DefootprintError(
+                f"The session's {key} file {path} is not there. Say where it is now, with {flag}."
+            )
+
+
+def _note_idle(saved: Parameters, chosen: Parameters) -> None:
+    for key, declared in _DECLARED.items():
+        if getattr(chosen, key) != getattr(saved, key) and not chosen.applies(key):
+            note(f"{key} has no effect here: it belongs to --method {declared.only}.")
 
 
 def _with_attribute(session: "Session", attribute: str | None) -> "Session":
