@@ -8,13 +8,10 @@ its two dips and three curvatures: see `delay`.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..compute.jit import kernel
 from ..volume import Array
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from .tracefile import Floats, Indices
 
 TAPS = 8  # of the interpolator; a waveform has as many zeros at each end
 _PHASES = 512

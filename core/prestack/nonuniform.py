@@ -8,15 +8,18 @@ whole band decides it and aliasing does not mislead. Events may curve, as they d
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from ..volume import Array
 from . import beams
-from .beams import TAPS, Floats, Indices
+from .beams import TAPS
+from .tracefile import Floats, Indices
 
-ROUNDS=6
-REFITS=1
-STEPS=3
-PERIODS=4
+_ROUNDS = 6  # of the search: this many events may cross at one time
+_STEPS = 2  # of Gauss-Newton, when an event is first fitted
+_PERIODS = 3.5  # in the waveform of an event
+_WATER, _SLOWEST = 1.4, 0.6  # m/ms: the least apparent speeds across and along the cables
 _FAINT = 10**-3.5  # of the energy nearby: what is left below this is not worth an event
 _SILENT = 1e-8  # of the greatest energy in the gate
 _CHANCE = 5  # random noise reaches a semblance of nearly this many over the number of traces
@@ -34,6 +37,17 @@ class Search:
     water_delay: float  # of the slowest wave, from one cable to the next
     first_time: float
 
+    @classmethod
+    def of(cls, traces: Array, spacings: Floats, interval: float, first_time: float) -> "Search":
+        """For these traces, whose channels and cables are `spacings` metres apart."""
+        power = np.mean(np.abs(fft.rfft(traces[::4])[:, 1:]) ** 2, axis=0, dtype=np.float64)
+        # Squared again, so that white noise does not raise the frequency.
+        cycles = np.average(np.arange(1, len(power) + 1), weights=power**2 + 1e-300)
+        period = float(np.clip(traces.shape[1] / cycles, 3, max(3, traces.shape[1] / 8)))
+        along, across = spacings / (_SLOWEST * interval, _WATER * interval)
+        length = round(_PERIODS * period)
+        return cls(period, length, along, max(along, across), across, first_time / interval)
+
 
 @dataclass
 class _Event:
@@ -48,11 +62,10 @@ def predict(
 ) -> Array:
     """Traces at `targets`, from live `traces` at `places` on `cables` (numbered from 0)."""
     gate = _Gate(traces, places, cables, search)
-    for _ in range(ROUNDS):
+    for _ in range(_ROUNDS):
         if not gate.find_events():
             break
-        for _ in range(REFITS):
-            gate.refit()
+        gate.refit()
     gate.refit()
     predicted = np.zeros((len(targets), traces.shape[1]), np.float32)
     for event in gate.events:
@@ -85,7 +98,7 @@ class _Gate:
         before = len(self.events)
         for time, dip in self._peaks():
             event = self._follow(time, dip)
-            if self._fit(event, STEPS) > _CHANCE / len(self.residual):
+            if self._fit(event, _STEPS) > _CHANCE / len(self.residual):
                 _add(self.residual, self.places, event, -1.0)
                 self.events.append(event)
         return len(self.events) > before
@@ -147,6 +160,4 @@ def _solver(places: Floats, *, curved: bool) -> Floats:
 
 
 def _smoothed(values: Array, length: int) -> Array:
-    from scipy.ndimage import uniform_filter1d
-
     return uniform_filter1d(uniform_filter1d(values, length, mode="constant"), length | 1)

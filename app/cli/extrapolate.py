@@ -1,0 +1,74 @@
+"""`defootprint extrapolate IN OUT`: add cables to marine gathers."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...core.errors import DefootprintError
+from ...core.prestack.settings import ExtrapolationSettings
+from .common import (
+    Overwrite,
+    SessionFile,
+    flags_of,
+    load_session,
+    progress_bar,
+    resource_flags,
+    say,
+)
+from .prestack import Demo, Source, chosen, gather_flags, open_gathers
+
+
+@gather_flags
+@resource_flags
+@flags_of(ExtrapolationSettings, "settings")
+def extrapolate(
+    source: Source = None,
+    target: Annotated[
+        Path | None, typer.Argument(metavar="OUT", help="SEG-Y, by shot, cable and channel.")
+    ] = None,
+    drop_test: Annotated[
+        bool,
+        typer.Option(
+            "--drop-test",
+            help="Predict the outer cables from the rest, and report the error. Needs no OUT.",
+        ),
+    ] = False,
+    session: SessionFile = None,
+    demo: Demo = False,
+    overwrite: Overwrite = False,
+    *,
+    settings: dict[str, Any],
+    resources: dict[str, Any],
+    options: dict[str, Any],
+) -> None:
+    """Add predicted cables on each side of a marine spread."""
+    from ...core.prestack.extrapolate import drop_outer_cables, extrapolate_cables
+    from ...core.synthetic.gathers import write_marine_demo
+
+    saved = load_session(session)
+    tool = chosen(saved.extrapolate, source, target, settings, options)
+    output = target if drop_test else tool.output
+    if not (tool.input and (output or drop_test)):
+        raise DefootprintError(
+            "Name the gathers and the output, as in: defootprint extrapolate shots.sgy wider.sgy"
+            " --cables 2"
+        )
+    limits, findings = saved.resources.updated(resources), []
+    with progress_bar() as progress:
+        gathers = open_gathers(tool, write_marine_demo if demo else None, progress)
+        if drop_test:
+            test = drop_outer_cables(gathers, tool.settings, resources=limits, progress=progress)
+            findings.append(test.summary())
+        if output:
+            done = extrapolate_cables(
+                gathers,
+                output,
+                tool.settings,
+                overwrite=overwrite,
+                resources=limits,
+                progress=progress,
+            )
+            findings += [done, f"Wrote {output}"]
+    for sentence in findings:
+        say(sentence)
