@@ -61,7 +61,7 @@ class ImportDialog(QDialog):
             self._show_status(reason, "error")
 
     def accept(self) -> None:
-        if not any([form.problem() for form in self.forms.values()]):
+        if not "".join(form.problem() for form in self.forms.values()):
             super().accept()
 
     def done(self, result: int) -> None:

@@ -1,7 +1,6 @@
 """Three ways to find every trace's bin, from the quickest to the most general."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...compute.progress import Progress
 from . import fields
@@ -81,15 +80,15 @@ def indexed_grid(file: SegyFile, numbering: Numbering, progress: Progress) -> Gr
     """Read every header. This takes 9 bytes a trace while it runs, and 4 bytes a bin."""
     count = file.trace_count
     numbers, dead = np.empty((2, count), np.int32), np.empty(count, bool)
-    seen: list[list[NDArray]] = [[], []]
+    seen: list[list[float]] = [[], []]
     for run, headers in file.scan(progress):
         numbers[:, run] = numbering.numbers(headers, np.arange(run.start, run.stop))
         dead[run] = fields.flagged_dead(headers, file.order)
         for values, part in zip(seen, numbers[:, run], strict=True):
             if len(part := part[part != NO_NUMBER]):
                 axis = axis_of(part)  # three of its values stand for them all
-                values.append(axis.value(np.array([0, min(1, axis.count - 1), axis.count - 1])))
-    inlines, crosslines = (axis_of(np.concatenate(values or [[0]])) for values in seen)
+                values += axis.start, min(axis.value(1), axis.last), axis.last
+    inlines, crosslines = (axis_of(np.array(values or [0])) for values in seen)
     check_fill(file, numbering, inlines, crosslines)
 
     table = np.full(inlines.count * crosslines.count, -1, np.int32)
@@ -112,7 +111,7 @@ def indexed_grid(file: SegyFile, numbering: Numbering, progress: Progress) -> Gr
             if extra.any() and not flagged and not file.options.duplicates:
                 raise shared_bins_error(file, numbering, table[bins[extra]], traces[extra])
             spare.append(np.column_stack([traces[extra], i[extra], j[extra]]))
-    table = table.reshape(inlines.count, crosslines.count)
+    shaped = table.reshape(inlines.count, crosslines.count)
     return Grid(
-        inlines, crosslines, "indexed by header", False, table=table, spare=np.concatenate(spare)
+        inlines, crosslines, "indexed by header", False, table=shaped, spare=np.concatenate(spare)
     )

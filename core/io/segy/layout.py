@@ -16,29 +16,13 @@ from ..limits import MOST_EXTENDED_HEADERS, MOST_SAMPLES
 from ..options import FORMAT_CODES, ImportOptions
 from . import fields
 from .cards import is_text
-from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE, Field
-from .samples import IBM, IEEE, Bytes, SampleFormat, float_kind
+from .fields import FILE_HEADER_SIZE, TEXT_SIZE, TRACE_HEADER_SIZE
+from .mislabelled import with_true_format
+from .probe import Layout, Probe
+from .samples import IBM, Bytes, SampleFormat
 
 _PROBES = 24  # trace headers compared to see whether they line up
 _UNSUPPORTED = {4: "fixed point with gain", 7: "3-byte integers", 15: "3-byte unsigned integers"}
-
-
-@dataclass(frozen=True)
-class Layout:
-    format: SampleFormat
-    sample_count: int
-    start: int  # of the first trace
-    header_size: int = TRACE_HEADER_SIZE
-    trace_count: int = 0
-    trailer_size: int = 0
-
-    @property
-    def trace_size(self) -> int:
-        return self.header_size + self.sample_count * self.format.dtype.itemsize
-
-    @property
-    def end(self) -> int:
-        return self.start + self.trace_count * self.trace_size
 
 
 @dataclass(frozen=True)
@@ -63,14 +47,10 @@ def detect_layout(
     return detector.layout(), detector.notes
 
 
-class _Detector:
+class _Detector(Probe):
     def __init__(self, file: BinaryIO, name: str, size: int, options: ImportOptions) -> None:
-        self.file, self.name, self.size, self.options = file, name, size, options
-        self.notes: list[str] = []
-        self.head = self.read(0, FILE_HEADER_SIZE)
-        self.order = self.byte_order()
-        self.label = self.number(fields.FORMAT_CODE)
-        self.code = FORMAT_CODES.get(options.sample_format or "", self.label)
+        super().__init__(file, name, options)
+        self.size = size
         self.text_trailer = TEXT_SIZE * self.text_blocks(size - TEXT_SIZE, -TEXT_SIZE)
 
     def layout(self) -> Layout:
@@ -86,7 +66,7 @@ class _Detector:
             raise self.no_layout(known, fit)
         if not (known or self.is_stated(fit.layout) or is_text(self.head.tobytes())):
             raise self.no_layout(known, fit)
-        layout = self.with_true_format(fit.layout, known)
+        layout = with_true_format(self, fit.layout, known)
         if fit.left_over:
             self.accept_cut(layout)
         declared = self.number(fields.FILE_SAMPLE_COUNT)
@@ -98,17 +78,6 @@ class _Detector:
         if layout.trailer_size:
             self.notes.append(f"The {layout.trailer_size:,} bytes at the end are not traces.")
         return layout
-
-    def byte_order(self) -> str:
-        if self.options.byte_order:
-            return ">" if self.options.byte_order == "big" else "<"
-
-        def doubt(order: str) -> tuple[bool, int]:
-            code = int(fields.FORMAT_CODE.read(self.head, order))
-            interval = int(fields.FILE_INTERVAL.read(self.head, order))
-            return not 0 < code <= 16, interval % 250 != 0
-
-        return min("><", key=doubt)
 
     def best_fit(self, format: SampleFormat) -> _Fit | None:
         starts = self.starts()
@@ -205,45 +174,6 @@ class _Detector:
             layout.trace_size - layout.header_size == n * w for n in counts for w in (1, 2, 4, 8)
         )
 
-    def with_true_format(self, layout: Layout, known: bool) -> Layout:
-        """Catch IEEE labelled IBM, the reverse, and a label of the wrong size or of none."""
-        if self.options.sample_format:
-            return layout
-        room = layout.trace_size - layout.header_size
-        stated = {self.number(fields.FILE_SAMPLE_COUNT)}
-        stated.add(self.trace_number(fields.SAMPLE_COUNT, layout.start))
-        widths = {room / count for count in stated if count} & {1, 2, 4, 8}
-        width = layout.format.dtype.itemsize
-        # With one count wrong, a ratio of two is more likely resampling than a wrong label.
-        if len(stated) == 1 and widths - {width} and not self.options.sample_count:
-            width = int(widths.pop())
-        mislabelled = not known or width != layout.format.dtype.itemsize
-        code = None
-        if width == 4 and (mislabelled or self.code in (IBM, IEEE)):
-            code = float_kind(self.some_words(layout))
-        elif known and mislabelled and self.code in (IBM, IEEE) and width < 4:
-            mislabelled = float_kind(self.some_words(layout)) is None
-        if code is None and mislabelled:
-            raise AmbiguousFileError(
-                f"The sample format code in {self.name} is {self.label}, which does not describe"
-                f" its samples; they seem to have {width} bytes each. Give --sample-format."
-            )
-        if code is None or code == self.code:
-            return layout
-        format = SampleFormat(code, self.order)
-        label = {IBM: "as IBM floats", IEEE: "as IEEE floats"}.get(self.label, f"{self.label}")
-        self.notes.append(
-            f"Warning: the samples are labelled {label}, but their bits are those of"
-            f" {format.name.upper()} floats, and they are read so. --sample-format overrides this."
-        )
-        return replace(layout, format=format, sample_count=room // 4)
-
-    def some_words(self, layout: Layout) -> np.ndarray:
-        size = min(layout.trace_size - layout.header_size, 8000) // 4 * 4
-        traces = np.unique(np.linspace(0, layout.trace_count - 1, 61).astype(np.int64))
-        starts = layout.start + layout.header_size + traces * layout.trace_size
-        return np.concatenate([self.read(int(at), size) for at in starts]).view(self.order + "u4")
-
     def accept_cut(self, layout: Layout) -> None:
         if self.lengths_vary(layout):
             raise self.varying()
@@ -310,16 +240,3 @@ class _Detector:
                 " headers. Export it without them."
             )
         return count
-
-    def number(self, field: Field) -> int:
-        return int(field.read(self.head, self.order))
-
-    def trace_number(self, field: Field, at: int) -> int:
-        return int(field.read(self.read(at, TRACE_HEADER_SIZE), self.order))
-
-    def trace_header(self, layout: Layout, index: int) -> Bytes:
-        return self.read(layout.start + index * layout.trace_size, TRACE_HEADER_SIZE)
-
-    def read(self, at: int, size: int) -> Bytes:
-        self.file.seek(at)
-        return np.frombuffer(self.file.read(size), np.uint8)

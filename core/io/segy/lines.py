@@ -65,9 +65,18 @@ class Pair:
 
     @property
     def merit(self) -> tuple[float, ...]:
-        explained = self.shared < 0.1 or self.gathers
-        fill = 0 if self.usual else round(self.fill, 2)
-        return self.on_map, explained, self.gathers, not self.counts_traces, self.usual, fill
+        inline, crossline = self.fields.inline, self.fields.crossline
+        fill = round(self.fill, 2)
+        return (
+            self.on_map,
+            self.shared < 0.1 or self.gathers,
+            self.gathers,
+            fill if self.on_map else self.usual or not _measures(inline, crossline),
+            not self.counts_traces,
+            self.usual,
+            0 if self.usual else fill,
+            not self.usual and crossline.byte == inline.byte + inline.size,
+        )
 
 
 @dataclass(frozen=True)
@@ -116,7 +125,7 @@ class LineSearch:
                 if mapped and not pair.counts_traces and (not pair.shared or pair.gathers):
                     return pair
                 pairs.append(pair)
-        for first, second in itertools.combinations(self._columns(), 2):
+        for first, second in [*self._neighbours(), *itertools.combinations(self._columns(), 2)]:
             bins = first.axis.count * second.axis.count
             if 0.3 * bins * _LEAST_FILL_UNUSUAL <= self.file.trace_count <= 4 * bins:
                 pairs += filter(None, [self._pair(*self._in_order(first, second))])
@@ -149,6 +158,10 @@ class LineSearch:
             if column and not any(c.overlaps(field) for c in self.coordinates):
                 columns.setdefault(column.values.tobytes(), column)
         return list(columns.values())
+
+    def _neighbours(self) -> list[tuple[_Column, _Column]]:
+        found = [self.column(f) if f else None for f in map(self.at, range(1, 240, 4))]
+        return [(first, second) for first, second in itertools.pairwise(found) if first and second]
 
     def _column(self, field: Field) -> _Column | None:
         if field.byte + field.size > TRACE_HEADER_SIZE + 1:
@@ -243,19 +256,33 @@ class LineSearch:
             return None
         placements = filter(None, (fit_placement(xy[placed], i, j) for xy in self.maps))
         on_map = max((1 + is_square(placement) for placement in placements), default=0)
-        measured = inline.byte in _MEASUREMENTS or crossline.byte in _MEASUREMENTS
+        if on_map == 1 and not usual:
+            return None  # any two things that vary evenly over the map make a skewed grid
+        measured = _measures(inline, crossline)
         counted = not shared and max(axis.step for axis in axes) <= 2
         measured &= not counted or any(map(fields.OFFSET.overlaps, (inline, crossline)))
         if not (usual or on_map) and (measured or shared > 0.05 or fill > 2):
             return None
         offsets = fields.OFFSET.read(self.headers[placed], self.file.order)
         gathers = usual and shared > 0.2 and (offsets != offsets[first[bins]]).mean() > shared / 2
-        counts_traces = any(
-            field.byte in _COUNTERS and part.min() in (0, 1) and (np.diff(part) == 1).mean() >= 0.5
-            for field, part in zip((inline, crossline), numbers, strict=True)
-        )
+        gathers &= bool(on_map) or crossline.byte not in _COUNTERS
+        counts_traces = inline.byte in _COUNTERS and _counts_within(*numbers)
+        counts_traces |= crossline.byte in _COUNTERS and _counts_within(*numbers[::-1])
         counts_traces &= not declared
         return Pair(found, on_map, shared, gathers, counts_traces, usual, declared, min(fill, 1))
+
+
+def _measures(*pair: Field) -> bool:
+    return any(field.byte in _MEASUREMENTS for field in pair)
+
+
+def _counts_within(values: Indices, lines: Indices) -> bool:
+    """Whether values go up by one from trace to trace, and start again with each line."""
+    if values.min() not in (0, 1) or (np.diff(values) == 1).mean() < 0.5:
+        return False
+    # A sample also jumps into the middle of lines, but seldom into that of the very next one.
+    starts = values[1:][np.abs(np.diff(lines)) == axis_of(lines).step]
+    return bool(2 * np.count_nonzero(starts <= 1) >= len(starts))
 
 
 def _whole(values: np.ndarray) -> Indices:

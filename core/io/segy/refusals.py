@@ -92,18 +92,21 @@ def check_not_shots(file: SegyFile, headers: Bytes) -> None:
 def check_not_gathers(file: SegyFile, headers: Bytes, pair: Pair) -> None:
     """Any gather and its traces make a grid too. `pair` has nothing else to show for itself."""
     inline, crossline = pair.fields.inline, pair.fields.crossline
-    offsets = fields.OFFSET.read(headers, file.order)
     numbers = (field.read(headers, file.order) for field in (inline, crossline))
-    gathers = min(numbers, key=lambda values: np.count_nonzero(np.diff(values)))
+    gathers, traces = sorted(numbers, key=lambda values: np.count_nonzero(np.diff(values)))
+    offsets = fields.OFFSET.read(headers, file.order)
+    trends = np.sign(np.diff(offsets[np.lexsort([traces, gathers])]))
+    spread = np.count_nonzero(trends[1:] * trends[:-1] > 0) > 0.55 * len(trends)
     # Nearly a half, as a split spread has each offset twice.
-    own_offsets = np.unique([gathers, offsets], axis=1).shape[1] > 0.48 * len(offsets)
+    spread &= np.unique([gathers, offsets], axis=1).shape[1] > 0.48 * len(offsets)
     by_shot = (inline, crossline) == (_RECORD, _CHANNEL)
     like_shots = pair.fill < 0.5 or file.binary(fields.SORTING) in _GATHER_SORTINGS
-    if (np.ptp(offsets) and (own_offsets or by_shot)) or (by_shot and like_shots):
+    if spread or pair.gathers or (by_shot and like_shots):
+        where = f"{inline.byte} --crossline-byte {crossline.byte}"
         raise AmbiguousFileError(
             f"{file.path.name} seems to hold prestack {'shot ' * by_shot}gathers, numbered at"
-            f" {pair.fields}. If it is a stack, give --inline-byte {inline.byte}"
-            f" --crossline-byte {crossline.byte}."
+            f" {pair.fields}. If it is a stack, give --inline-byte"
+            f" {'and --crossline-byte' if pair.gathers else where}."
         )
 
 

@@ -103,21 +103,3 @@ def to_ibm(values: Array) -> NDArray[np.uint32]:
     signed |= fraction.astype(np.int32)
     words[fraction == 0] = 0
     return words
-
-
-def float_kind(words: NDArray) -> int | None:
-    """IBM or IEEE if the bits of these 4-byte floats leave no doubt, whatever their label.
-
-    An IBM fraction's first hex digit is never 0, and is less often 8 or 9 than 6 or 7. In IEEE
-    the same four bits start afresh at 0 and at 8, where they are commonest.
-    """
-    words = np.unique(words.astype(np.uint32) & 0x7FFFFFFF, return_counts=True)
-    values, weights = (part[(words[0] & 0xFFFFFF) != 0] for part in words)
-    if len(values) < 16:
-        return None
-    digits = np.bincount((values >> 20) & 15, weights, 16) / weights.sum()
-    if 0.002 < digits[0] < 0.4 and digits[8:10].sum() > digits[6:8].sum():
-        return IEEE
-    powers = np.unique(values >> 24)
-    varied = len(values) >= 64 and (np.diff(powers) == 1).any()
-    return IBM if varied and digits[0] == 0 and digits[1] > 0.05 else None

@@ -79,7 +79,7 @@ class Survey:
             pair.shared > 0.5 and not (pair.declared or pair.on_map or pair.gathers)
         ):
             raise no_grid_error(self.file, self.headers, self.coordinates)
-        if not (pair.declared or pair.on_map or pair.gathers):
+        if not (pair.declared or pair.on_map):
             check_not_gathers(self.file, self.headers, pair)
         try:
             found = self._gridded(pair.fields)

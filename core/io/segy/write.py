@@ -93,7 +93,7 @@ class _Copy:
             return self.write(progress, resources)
         nowhere = self.grid.spare[self.grid.spare[:, 1] < 0, 0]
         silence = np.zeros((1, 1, self.layout.sample_count), np.float32)
-        self._write_traces(nowhere, *np.zeros((2, len(nowhere)), np.int64), range(1), silence)
+        self._write_traces(nowhere, 0 * nowhere, 0 * nowhere, range(1), silence)
         whole, rounding = np.sum(energies, axis=0)
         return float(rounding / whole) if whole else 0.0
 

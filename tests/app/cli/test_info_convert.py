@@ -36,7 +36,8 @@ def test_json_gives_options_that_read_the_same_volume(source):
 
 
 def test_flags_override_detection(source):
-    flags = "--inline-byte 21 --crossline-byte 9 --vertical-unit ft --sample-interval 10".split()
+    flags = ["--inline-byte", 21, "--crossline-byte", 9]
+    flags += ["--vertical-unit", "ft", "--sample-interval", 10]
     out = command("info", source, *flags).out
     assert "Inlines       1200 to 1218" in out
     assert "Depth         400 to 690 ft" in out
@@ -60,7 +61,8 @@ def test_headers_are_shown_of_a_file_that_is_refused(source):
 
 def test_convert_goes_through_every_format(source):
     for name in ("a.H", "b.rsf", "c.sgy", "d.npy"):
-        assert command("convert", source, source := source.with_name(name)).status == 0
+        assert command("convert", source, source.with_name(name)).status == 0
+        source = source.with_name(name)
         assert json.loads(command("info", source, "--json").out)["shape"] == [14, 19, 30]
     np.testing.assert_array_equal(np.load(source), only(CUBE, BINS))
     with segyio.open(source.with_name("c.sgy")) as file:

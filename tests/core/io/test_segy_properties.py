@@ -87,7 +87,7 @@ def test_random_files_round_trip(path, seed):
 @settings(max_examples=200)
 @given(SEEDS)
 def test_damage_only_raises_our_error(path, seed):
-    cube, quirks = random_file(path, seed)
+    _, quirks = random_file(path, seed)
     random, data = np.random.default_rng(seed + 1), np.fromfile(path, np.uint8)
     traces = data[3600 + len(quirks["extended"]) :].reshape(len(quirks["bins"]), -1)
     used = [28, 36, 70, 88, 108, 114, 116, 214, *(b - 1 for b in quirks["lines"] + quirks["xy"])]

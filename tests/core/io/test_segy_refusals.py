@@ -173,7 +173,7 @@ def test_a_huge_grid_is_refused_before_it_is_allocated(path, options):
     write_segy(path, CUBE, xy=None, header={189: ("i4", numbers[0]), 193: ("i4", numbers[1])})
     tracemalloc.start()
     try:
-        with pytest.raises(AmbiguousFileError, match="beyond the limit.*--inline-byte"):
+        with pytest.raises(AmbiguousFileError, match=r"beyond the limit.*--inline-byte"):
             read_volume(path, ImportOptions(**options))
         assert tracemalloc.get_traced_memory()[1] < 2**24
     finally:

@@ -92,7 +92,9 @@ QUIRKS = {
     "both counts stale": {"binary": {3221: ("u2", 1001)}, "header": {115: ("u2", 1001)}},
     "both counts twice too many": {"binary": {3221: ("u2", 60)}, "header": {115: ("u2", 60)}},
     "no format code": {"binary": {3225: ("i2", 0)}, "code": 1},
-    "junk after the format code": {"binary": {b: ("i4", 0x40404040) for b in range(3261, 3600, 4)}},
+    "junk after the format code": {
+        "binary": dict.fromkeys(range(3261, 3600, 4), ("i4", 1077952576))
+    },
     "junk count of extended headers": {"binary": {3505: ("i2", 2)}},
     "negative junk count": {"binary": {3505: ("i2", -1)}},
     "extended headers, not counted": {"extended": 2 * text_block(), "binary": {3505: ("i2", 0)}},
@@ -101,7 +103,7 @@ QUIRKS = {
         "binary": {3505: ("i2", -1)},
     },
     "extended headers of NUL": {"extended": bytes(6400)},
-    "nine extended headers, a whole number of traces": {"extended": bytes(9 * 3200)},
+    "extended headers as long as 80 traces": {"extended": bytes(9 * 3200)},
     "extended headers of spaces": {"extended": b"\x40" * 3200, "order": "<"},
     "a trailer": {"trailer": END.encode("cp037")},
     "padded to a tape block": {"trailer": bytes(300)},
@@ -274,3 +276,19 @@ def test_steps_and_reversals_read_as_numpy_would(path):
         np.s_[:, :, :0],
     ):
         np.testing.assert_array_equal(volume.read(*where), only(CUBE, ORDERS["holes"])[where])
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_other_fields_that_follow_the_grid_are_not_taken_for_it(path, seed):
+    random = np.random.default_rng(seed)
+    bins = ORDERS[("by inline", "ellipse", "holes")[seed % 3]].ravel()
+    i, j = np.divmod(bins, 19)
+    in_line = np.arange(len(bins)) - np.searchsorted(i, i) + 1
+    decoys = {1: in_line, 5: trace_number(i, j), 9: i + 1, 13: in_line, 21: bins + 1}
+    decoys |= {37: 25 * random.integers(30, size=len(i)), 61: 100 + i + 2 * j}
+    lines = [None, (221, 225), (17, 25), (201, 205), (9, 21)][seed % 5]
+    kept = [byte for byte in decoys if random.random() < 0.6 and byte not in (lines or ())]
+    header = {byte: ("i4", decoys[byte]) for byte in kept}
+    xy = None if lines and seed % 2 else (73, 77)
+    write_segy(path, CUBE, bins=bins, lines=lines, xy=xy, header=header)
+    np.testing.assert_array_equal(read_volume(path).read(), only(CUBE, bins))
