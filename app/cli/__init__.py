@@ -1,5 +1,7 @@
 """The command line. Commands import the engine only when they run, so that `--help` is quick."""
 
+import atexit
+import gc
 import importlib.util
 import os
 import sys
@@ -60,6 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Blocks already run on every core; the pools would only cost time to start.
     for library in ("OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # collecting Numba's objects on the way out takes half a second
     if not words or _names_a_file(words[0]):
         words.insert(0, "window")
     with explained():

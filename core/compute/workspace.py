@@ -167,6 +167,11 @@ class Workspace:
         gaps, count = store.missing(), store.size[store.axis]
         if kept := count - sum(map(len, gaps)):
             progress.note(f"{label}: resuming with {kept / count:.0%} already done.")
+        if task_size > self._budget:
+            progress.note(
+                f"{label}: the smallest block takes about {size_text(task_size)}, which is more"
+                " memory than was allowed."
+            )
         runs = [run for gap in gaps for run in split(gap, 1, length)]
         put = partial(_put, store, work)
         for _ in self.runner.map(put, runs, progress, label, task_size):

@@ -87,11 +87,17 @@ def test_scratch_space_is_stated_first_bounded_and_cleaned(survey, small, method
 
     progress = Measuring()
     noise_of(survey, small, progress, method)
-    (stated,) = progress.notes
+    (stated,) = [note for note in progress.notes if note.startswith("Scratch")]
     megabytes = float(stated.split("up to ")[1].removesuffix(".").split(" MB")[0])
     assert 2 * land_cube().nbytes < progress.largest <= 1.01e6 * megabytes
     assert progress.largest <= 5 * land_cube().nbytes
     assert left_in(small) == []
+
+
+def test_a_budget_that_cannot_be_kept_is_pointed_out(small):
+    cube, progress = np.random.default_rng(0).standard_normal((200, 200, 3)), Watcher()
+    suppress(cube, method="classic", resources=small, progress=progress)
+    assert progress.notes[1].startswith("Subtract: the smallest block takes about 4 MB")
 
 
 def test_a_job_that_fits_in_memory_touches_no_disk(survey, small):
