@@ -14,6 +14,7 @@ from ..core.io import AmbiguousFileError, ImportOptions, read_volume
 from ..core.volume import Array, Volume
 from .context import Context
 from .dialogs import messages
+from .panels.form import with_labels
 
 if TYPE_CHECKING:
     from ..core.workflow import Workflow
@@ -69,6 +70,10 @@ class Opener(QObject):
     def choose(self, **changes: Any) -> None:
         """Change the session's attribute, horizon, their options or its resources."""
         self.context.update(**changes)
+        for name in changes.keys() & {"attribute", "horizon"}:
+            self._read.pop(name, None)  # a file chosen again is read again
+            self.problems.pop(name, None)
+        self.changed.emit()
         self.complete()
 
     def edit_options(self, name: str) -> None:
@@ -110,6 +115,8 @@ class Opener(QObject):
         if self._read.get("seismic") != self._wanted("seismic"):
             self._retire()
             self.volume, self._read = None, {}
+            if self._retired:
+                self.context.jobs.start("Closing the survey", lambda _: self._close_retired())
             self.changed.emit()
         if self.context.session.seismic is not None:
             (self._next_need() or self.ready.emit)()
@@ -129,7 +136,8 @@ class Opener(QObject):
         self.accepted.emit(path)
         self.context.update(seismic=path, seismic_options=options)
         self.context.scale.fit(None)
-        gc.collect()  # the old survey's arrays, before the new one's memory is budgeted
+        if self._retired:
+            gc.collect()  # the old survey's arrays, before the new one's memory is budgeted
         self._load()
 
     def _load(self) -> None:
@@ -181,13 +189,14 @@ class Opener(QObject):
         )
 
     def _refuse(self, name: str, path: Path, options: Any, error: Exception) -> None:
+        reworded = with_labels(error, options)
         if path == self._wanted(name)[0] and (name != "seismic" or self.volume is None):
-            self.problems[name] = str(error)
+            self.problems[name] = str(reworded)
             self.changed.emit()
         if isinstance(error, AmbiguousFileError):
             self._ask_options(name, path, options, str(error))
         else:
-            messages.show_error(self.context.jobs, error)
+            messages.show_error(self.context.jobs, reworded)
 
     def _ask_options(self, name: str, path: Path, options: Any, reason: str = "") -> None:
         parent = self.context.jobs.window()

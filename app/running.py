@@ -12,6 +12,7 @@ from ..core.parameters import STEPS
 from .context import Context
 from .dialogs import messages
 from .opening import Opener
+from .panels.form import with_labels
 
 LAST = len(STEPS)
 
@@ -30,7 +31,7 @@ class StepRunner(QObject):
         self._running: int | None = None  # 0 while the outputs are checked
         self._then: list[Callable[[], object]] = []
         self._outputs: tuple[Path, Path] | None = None
-        self._overwrite = self._checked = False
+        self._overwrite = self._checked = self._asking = False
         self._written: tuple[object, tuple[Path, Path]] | None = None
         opener.ready.connect(self._advance)
         context.jobs.stopped.connect(self._give_up)
@@ -77,11 +78,14 @@ class StepRunner(QObject):
         self._outputs = self._paths()
         if self._overwrite or not any(path.exists() for path in self._outputs):
             return True
+        self._asking = True
         self._overwrite = messages.may_replace(self.context.jobs, self._outputs)
+        self._asking = False
+        QTimer.singleShot(0, self, self._advance)
         return self._overwrite
 
     def _advance(self) -> None:
-        if self._goal and self._running is None:
+        if self._goal and self._running is None and not self._asking:
             if self._opener.is_ready:
                 self._start_next()
             else:
@@ -121,7 +125,11 @@ class StepRunner(QObject):
 
     def _start(self, step: int, title: str, work: Callable[[Progress], object]) -> None:
         self._running = step
-        self.context.jobs.start(title, work, partial(self._done, step), on_end=self._ended)
+        done = partial(self._done, step)
+        self.context.jobs.start(title, work, done, on_error=self._complain, on_end=self._ended)
+
+    def _complain(self, error: Exception) -> None:
+        messages.show_error(self.context.jobs, with_labels(error, self.context.session.parameters))
 
     def _ended(self) -> None:
         self._running = None

@@ -56,7 +56,8 @@ QScrollBar::handle:hover { background: $disabled; }
 QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
 QScrollBar::add-page, QScrollBar::sub-page { background: none; }
 QCheckBox::indicator:unchecked {
-    width: 12px; height: 12px; border: 1px solid $disabled; border-radius: 2px; background: $field; }
+    width: 12px; height: 12px; border: 1px solid $disabled; border-radius: 2px;
+    background: $field; }
 QCheckBox::indicator:unchecked:focus { border-color: $accent; }
 QCheckBox::indicator:unchecked:disabled { border-color: $border; background: $window; }
 QStatusBar { border-top: 1px solid $border; }

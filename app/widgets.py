@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -69,6 +69,15 @@ def row(*items: QWidget | None, spacing: int = 6) -> QHBoxLayout:
     return layout
 
 
+def claims(event: QEvent, *keys: Qt.Key) -> bool:
+    """For `QWidget.event`: keep these keys from the window's shortcuts."""
+    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+        return False
+    if event.key() in keys:
+        event.accept()
+    return event.key() in keys
+
+
 class Choice(QComboBox):
     """A drop-down list that the wheel scrolls past."""
 
@@ -80,6 +89,10 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+    def event(self, event: QEvent) -> bool:
+        keys = Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Space
+        return claims(event, *keys) or super().event(event)
 
 
 class Slider(QSlider):

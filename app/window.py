@@ -33,7 +33,7 @@ class MainWindow(QMainWindow):
             holder = QWidget()
             QVBoxLayout(holder).setContentsMargins(0, 0, 0, 0)
             self.tabs.addTab(holder, title)
-        self.tabs.currentChanged.connect(lambda index: self.show_page(self.tabs.tabText(index)))
+        self.tabs.currentChanged.connect(lambda: self.page.setFocus())
         self.setCentralWidget(self.tabs)
         self.status = StatusBar(self.context)
         self.setStatusBar(self.status)

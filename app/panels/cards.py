@@ -1,12 +1,12 @@
 """The column of panels at the side of a page."""
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
 
 from ..dialogs.messages import tell
 from ..theme import set_role
-from ..widgets import button, label, row
+from ..widgets import button, claims, label, row
 from .form import SettingsForm
 from .path_field import PathField
 
@@ -119,8 +119,4 @@ class Sidebar(QWidget):
 
     def event(self, event: QEvent) -> bool:
         # While the keyboard is in the form, these keys work the form and not the view.
-        overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if overriding and event.key() in _FORM_KEYS:  # type: ignore[attr-defined]
-            event.accept()
-            return True
-        return super().event(event)
+        return claims(event, *_FORM_KEYS) or super().event(event)

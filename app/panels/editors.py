@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QLineEdit, QWidget
 
 from ...core.declarations import Declaration
 from ...core.errors import DefootprintError
-from ..widgets import Choice, Slider, label, row
+from ..widgets import Choice, Slider, claims, label, row
 
 _TYPING_PAUSE = 350  # ms
 
@@ -41,11 +41,7 @@ class NumberBox(QAbstractSpinBox):
         event.ignore()
 
     def event(self, event: QEvent) -> bool:
-        overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if overriding and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):  # type: ignore[attr-defined]
-            event.accept()
-            return True
-        return super().event(event)
+        return claims(event, Qt.Key.Key_Up, Qt.Key.Key_Down) or super().event(event)
 
 
 class Editor(QWidget):

@@ -135,7 +135,7 @@ class SettingsForm(QWidget):
                 self._refused.pop(key, None)
             except DefootprintError as error:
                 if finished:
-                    self._refused[key] = entry, self._with_labels(str(error))
+                    self._refused[key] = entry, str(with_labels(error, self.model.value))
                     self._show_problems()
                 return
         self._entering = key
@@ -153,17 +153,17 @@ class SettingsForm(QWidget):
         self._shown = value
         self._show_problems()
 
-    def _with_labels(self, message: str) -> str:
-        """The engine names a setting by its key, and the form by its label."""
-        declarations = self.model.value.declarations()
-        return re.sub(
-            r"^\w+|\b\w+_\w+",
-            lambda word: declarations[word[0]].label if word[0] in declarations else word[0],
-            message,
-        )
-
     def _show_problems(self) -> None:
         for key, editor in self.editors.items():
             set_role(editor.control, "error" if key in self._refused else "")
         self.message.setText("\n".join(reason for _, reason in self._refused.values()))
         self.message.setVisible(bool(self._refused))
+
+
+def with_labels(error: Exception, settings: Settings) -> Exception:
+    """The engine names a setting by its key, and a form by its label."""
+    if not isinstance(error, DefootprintError):
+        return error
+    labels = {key: declared.label for key, declared in settings.declarations().items()}
+    keys = r"^\w+(?= )|(?<= )\w+_\w+(?![.]\w)"
+    return DefootprintError(re.sub(keys, lambda word: labels.get(word[0], word[0]), str(error)))

@@ -27,6 +27,8 @@ class Navigator(QWidget):
         self.direction: Direction = "time"
         #: The slices that a page key moves by. With 0, and on sections, an eighth of the axis.
         self.page_length = 0
+        #: Whether the slices follow a horizon.
+        self.flattened = False
         self._sections = True
         self._places: dict[Direction, float] = {}
         self.buttons = {
@@ -65,7 +67,8 @@ class Navigator(QWidget):
         if geometry is None:
             self._places.clear()
         self.setEnabled(geometry is not None)
-        self.buttons["time"].setText(f"{vertical_name(geometry) if geometry else 'Time'} slice")
+        level = vertical_name(geometry) if geometry else "Time"
+        self.buttons["time"].setText(f"{'Horizon' if geometry and self.flattened else level} slice")
         for name in _DIRECTIONS[1:]:
             self.buttons[name].setEnabled(sections)
             help = described(name) if sections else "This view has slices only."
@@ -99,7 +102,7 @@ class Navigator(QWidget):
         return f"{name} {self.number.text()} {self.unit.text()}".strip()
 
     def _typed(self) -> None:
-        if self.grid is not None and self.number.lineEdit().isModified():
+        if self.grid is not None and self.number.text() != self._number_shown:
             axis = axis_along(self.grid, self.position.direction)
             with contextlib.suppress(ValueError, OverflowError):
                 self.go_to(axis.nearest(float(self.number.text())))
@@ -115,5 +118,6 @@ class Navigator(QWidget):
         self.slider.setRange(0, axis.count - 1 if axis else 0)
         self.slider.setValue(position.index)
         self.slider.blockSignals(False)
-        self.number.lineEdit().setText(f"{axis.value(position.index):.8g}" if axis else "")
+        self._number_shown = f"{axis.value(position.index):.8g}" if axis else ""
+        self.number.lineEdit().setText(self._number_shown)
         self.unit.setText(self.grid.time_unit if self.grid and position.direction == "time" else "")

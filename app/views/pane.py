@@ -213,8 +213,11 @@ class _Ruler(pg.AxisItem):
         self.setStyle(maxTickLevel=0, autoExpandTextSpace=False, hideOverlappingLabels=False)
 
     def place(self, area: QRectF) -> None:
-        self.setMinimumSize(0, 0)
-        self.setMaximumSize(1e6, 1e6)
+        # Fixed, or pyqtgraph would choose a size again at each change of colour.
+        if self.orientation == "left":
+            self.setWidth(area.width())
+        else:
+            self.setHeight(area.height())
         self.setGeometry(area)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:

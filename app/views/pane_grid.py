@@ -60,16 +60,22 @@ class PaneGrid(QFrame):
         """Those in use, in the order of the frames. They are reused from one set to the next."""
         return self._pool[: len(self.frames)]
 
-    def show_frames(self, frames: Sequence[Frame], wiped: Frame | None = None) -> None:
-        """`wiped` lies over the first frame, to the right of a movable line."""
-        self.frames, self._wiped = list(frames), wiped
-        while len(self._pool) < len(frames):
+    def reserve(self, count: int) -> None:
+        """Build panes ahead of need: each takes long enough to be felt."""
+        while len(self._pool) < count:
             pane = ImagePane()
+            pane.setParent(self._room)
+            pane.hide()
             pane.setFocusProxy(self)
             pane.zoomed.connect(self._link)
             pane.hovered.connect(partial(self._point, pane))
             pane.double_clicked.connect(partial(self.double_clicked.emit, len(self._pool)))
             self._pool.append(pane)
+
+    def show_frames(self, frames: Sequence[Frame], wiped: Frame | None = None) -> None:
+        """`wiped` lies over the first frame, to the right of a movable line."""
+        self.frames, self._wiped = list(frames), wiped
+        self.reserve(len(frames))
         self.message.setVisible(not frames)
         self._room.setVisible(bool(frames))
         self._arrange()

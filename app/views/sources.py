@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Shown = list[Frame] | str
 
-_FIRST_LOOK = {"time": 120, "inline": 600, "crossline": 600}  # traces along each side
+_FIRST_LOOK = {"time": 100, "inline": 600, "crossline": 600}  # traces along each side
 
 
 def first_look(volume: Volume, position: Position) -> Shown:

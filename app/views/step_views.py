@@ -59,6 +59,7 @@ class StepViews(QWidget):
         strip.setLayout(line := row(self.banner))
         line.setContentsMargins(10, 2, 10, 2)
         self.viewer = SliceViewer(context.scale)
+        self.viewer.grid.reserve(3)
         self.mask_tool = MaskTool(self.viewer, edits)
         self.mask_bar = MaskToolbar(edits)
         self.attribute = Choice(help="The attribute to compute before and after.")
@@ -150,6 +151,7 @@ class StepViews(QWidget):
             source = partial(sources.attributes, named, self.attribute.currentText())
         self.again.setEnabled("noise" in named)
         self.viewer.navigator.page_length = workflow.parameters.qc_increment
+        self.viewer.navigator.flattened = geometry != workflow.seismic.geometry
         self.viewer.show_source(geometry, source, sections=not INPUT < view < SUBTRACT)
 
     def _chosen_attribute(self, workflow: "Workflow") -> str:
@@ -165,6 +167,13 @@ class StepViews(QWidget):
 
     def _describe(self) -> None:
         text, warning = self._description()
+        workflow, navigator = self._context.workflow, self.viewer.navigator
+        if workflow and workflow.horizon and navigator.flattened and workflow.state(1) == "done":
+            from ...core.steps.flatten import datum
+
+            grid = workflow.seismic.geometry
+            level = f"{datum(grid, workflow.horizon):g} {grid.time_unit}"
+            text = f"Flattened, with the horizon at {level}.  {text}"
         self.banner.setText(text)
         self.banner.setToolTip(tip(text))
         theme.set_role(self.banner, "warning" if warning else "")

@@ -1,6 +1,7 @@
 """Driving the window as a user does, with real mouse and key events."""
 
 import time
+import warnings
 from contextlib import contextmanager
 
 from PySide6.QtCore import QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
@@ -140,7 +141,8 @@ def drop(window, *paths):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path) for path in paths])
     details = window.rect().center(), Qt.DropAction.CopyAction, data, LEFT, PLAIN
-    entering = QDragEnterEvent(*details)
+    with warnings.catch_warnings(action="ignore"):  # older Qt has only this constructor
+        entering = QDragEnterEvent(*details)
     QApplication.sendEvent(window, entering)
     assert entering.isAccepted()
     QApplication.sendEvent(window, QDropEvent(*details))
@@ -186,3 +188,30 @@ def answering(*answers):
     finally:
         timer.stop()
     assert not waiting, f"nothing asked for {waiting}"
+
+
+def execute(window, step):
+    click(button(window, f"Execute step {step}"))
+    settle(window)
+
+
+def states(window):
+    """What the seven panels say."""
+    return [panel.badge.text()[2:] for panel in window.footprint.steps.panels.values()]
+
+
+def field(window, key):
+    """The editor of one of the seven steps' parameters."""
+    steps = window.footprint.steps
+    return next(f.editors[key] for f in (steps.method, *steps.forms.values()) if key in f.editors)
+
+
+def shown(window):
+    """The images on the seven-step page, by title, once the view has caught up."""
+    settle(window)
+    return {frame.title: frame for frame in window.footprint.views.viewer.grid.frames}
+
+
+def colour_at(pane, x, y):
+    """The pixel that is painted at a point of a pane's plane."""
+    return pane.grab().toImage().pixelColor(pane.pixel_at(x, y) * pane.devicePixelRatioF())

@@ -1,0 +1,62 @@
+import threading
+
+import pytest
+
+from defootprint.core.workflow import Workflow
+from support.window import execute, pick, until
+
+
+@pytest.fixture
+def page(opened):
+    """The seven steps on a small survey, with the classic method."""
+    pick(opened.footprint.steps.method.editors["method"], "classic")
+    return opened.footprint
+
+
+@pytest.fixture
+def viewer(page):
+    """The view of step 6, once it has run."""
+    execute(page.window(), 6)
+    return page.views.viewer
+
+
+class Gate:
+    """Holds a job of the real engine at its start, so that a test can act during it."""
+
+    def __init__(self):
+        self._reached, self._opened = threading.Event(), threading.Event()
+
+    def hold(self, progress):
+        self._reached.set()
+        while not self._opened.wait(0.01):
+            progress.check()
+
+    def await_job(self):
+        until(self._reached.is_set)
+
+    def open(self):
+        self._opened.set()
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """`hold(3)` holds step 3, and `hold("load")` the reading of the survey."""
+
+    def hold(held):
+        gate, run, load = Gate(), Workflow.run, Workflow.load
+
+        def held_run(workflow, step, progress):
+            if step == held:
+                gate.hold(progress)
+            run(workflow, step, progress)
+
+        def held_load(workflow, progress):
+            if held == "load":
+                gate.hold(progress)
+            load(workflow, progress)
+
+        monkeypatch.setattr(Workflow, "run", held_run)
+        monkeypatch.setattr(Workflow, "load", held_load)
+        return gate
+
+    return hold
