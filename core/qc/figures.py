@@ -4,7 +4,7 @@ No text of the user's goes into a picture, where Matplotlib would read it as a f
 """
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -22,6 +22,7 @@ from .spectra import RANGE, in_decibels, trace_spectrum
 from .verdicts import labels, time_label
 
 _WIDTH, _DPI = 11.0, 135  # inches, and pixels in each
+_MOST_PIXELS = 500  # along one side of an image
 _COLOURS = ("#d1602b", "#1668a8", "#1b8a5a", "#8e44ad", "#c2185b", "#6b7480")
 _INK, _GREY, _RULE = "#39424e", "#6b7480", "#dfe3e8"
 
@@ -59,8 +60,8 @@ def sections(
 def spectra(magnitudes: Mapping[str, Array]) -> Figure:
     """kx-ky spectra in dB below the first one's peak."""
     figure, panels = _row(len(magnitudes), 3.85, shared=True)
-    images, limits = in_decibels(magnitudes)
-    shape = next(iter(images.values())).shape
+    images, limits = in_decibels({name: _thinned(m, np.max) for name, m in magnitudes.items()})
+    shape = next(iter(magnitudes.values())).shape
     kx, ky = (_edges(Axis(fft.fftfreq(n).min(), 1 / n, n)) for n in shape)
     _images(panels, images, (*kx, *ky), "magma", limits, 1)
     _label(panels, "kx (cycles per inline)", "ky (cycles per crossline)", "dB")
@@ -148,10 +149,24 @@ def _images(
 ) -> None:
     for panel, (title, values) in zip(panels, images.items(), strict=True):
         image = panel.imshow(
-            values.T, colours, aspect=aspect or "auto", origin="lower", extent=extent
+            _thinned(values, np.mean).T,
+            colours,
+            aspect=aspect or "auto",
+            origin="lower",
+            extent=extent,
         )
         image.set_clim(*limits)
         panel.set_title(title, color=_INK, fontsize=11, fontweight="bold")
+
+
+def _thinned(values: Array, merge: Callable[..., Array]) -> Array:
+    """No more samples than a page can show. Matplotlib takes many times an image's memory."""
+    for axis in (0, 1):
+        if values.shape[axis] > _MOST_PIXELS:
+            edges = np.linspace(0, values.shape[axis], _MOST_PIXELS + 1).round().astype(int)
+            parts = np.split(values, edges[1:-1], axis)
+            values = np.stack([merge(part, axis) for part in parts], axis)
+    return values
 
 
 def _label(panels: list[Axes], x: str, y: str, values: str, *, whole: bool = False) -> None:

@@ -26,6 +26,7 @@ _COST_IF_SQUARE = math.log(12 / LOWEST)  # of a second set: chance seldom makes 
 _COST_IF_UNSEEN = 3.0  # of a fundamental that shows only in its harmonics
 _COST_IF_CROSSED = 0.4  # of one that shows only in its sum and difference with the other
 _BONUS_IF_SEEN = 0.1  # of a fundamental's own evidence
+_FEWEST_IF_LONE = 6  # lines across the survey: a few parallel folds are geology
 _HIGHEST_ORDER = 5
 _TRIED, _TAKEN_APART = 14, 5  # peaks
 _LEAST_CROSSING, _SAME_DIRECTION, _SQUARE = 25, 6, 88  # degrees
@@ -80,6 +81,8 @@ def fundamentals(peaks: Sequence[Peak], geometry: Geometry) -> list[Point]:
     for choice in [*combinations(tried, 1), *combinations(tried, 2)]:
         basis = np.array([place for place, _ in choice])
         costs = [_COST_OF_A_SET] * len(basis)
+        if len(basis) == 1 and np.hypot(*basis[0]) < _FEWEST_IF_LONE:
+            continue
         if len(basis) == 2:
             angle = _angle(basis, geometry)
             if angle < _LEAST_CROSSING:

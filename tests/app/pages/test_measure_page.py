@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 from defootprint.app import theme
@@ -153,7 +153,7 @@ def test_other_results_are_added_compared_and_removed(page, vendor, files):
     use(page, "Measure")
     assert page.results.ratings[vendor.name].text() == "strong footprint, 50% changed"
 
-    click(page.form.editors["match_amplitude"].box)
+    QTest.keyClick(page.form.editors["match_amplitude"].box, Qt.Key.Key_Space)
     use(page, "Measure")
     assert abs(page.viewer.frames[0].values).max() < 0.01
     click_tab(page.tabs, 2)

@@ -80,6 +80,11 @@ def test_clean_surveys_are_called_clean(seed, relief):
     assert measured(cube, settings=KNOWN).volumes[0].rating == "none"
 
 
+def test_a_few_parallel_folds_are_not_lines():
+    folded = survey.resample_in_time(clean(), 6 * wave(SHAPE, 0, 4.5 / SHAPE[1]))
+    assert measured(folded * (1 + 0.1 * wave(SHAPE, 0, 4.5 / SHAPE[1]))).lines == ()
+
+
 def test_field_data(shared_data):
     f3 = np.load(shared_data / "f3_crop.npz")["cube"][:, :, :80]
     assert measured(f3).volumes[0].rating == measured(f3[::3]).volumes[0].rating == "none"

@@ -98,9 +98,9 @@ def test_a_comparison_plots_each_difference_from_the_first(tmp_path, undrawn):
 
 
 def test_a_sample_appears_where_the_axes_say():
-    cube = np.full((400, 30, 5), 0.1)
-    cube[210, 20] = 1
-    volume = ArrayVolume(cube, Geometry(Axis(100, 2, 400), Axis(50, 1, 30), Axis(0, 5, 5), "m"))
+    cube = np.full((1300, 30, 5), 0.1)
+    cube[660, 20] = 1
+    volume = ArrayVolume(cube, Geometry(Axis(100, 2, 1300), Axis(50, 1, 30), Axis(0, 5, 5), "m"))
     whole, close_up, *_ = plates.of_volumes({"A": volume}, measure(volume))
     assert "Close-up" in close_up.caption
     for panel in (whole.figure.axes[0], close_up.figure.axes[0]):
@@ -109,7 +109,9 @@ def test_a_sample_appears_where_the_axes_say():
             panel.images[0].get_extent(),
         )
         y, x = (np.array(np.unravel_index(values.argmax(), values.shape)) + 0.5) / values.shape
-        assert (left + x * (right - left), bottom + y * (top - bottom)) == pytest.approx((520, 70))
+        assert (left + x * (right - left), bottom + y * (top - bottom)) == pytest.approx(
+            (1420, 70), rel=0.002
+        )
         assert (panel.get_xlabel(), panel.get_ylabel()) == ("Inline", "Crossline")
 
 
