@@ -1,5 +1,6 @@
 """The menu bar, from the table of shortcuts."""
 
+from collections.abc import Container
 from functools import partial
 
 from PySide6.QtCore import QObject
@@ -23,8 +24,8 @@ class Menus(QObject):
         for name, command in COMMANDS.items():
             if command.menu not in self.menus:
                 menu = self.menus[command.menu] = bar.addMenu(f"&{command.menu}")
-                menu.aboutToShow.connect(self._grey_out)
-                menu.aboutToHide.connect(self._enable_all)
+                menu.aboutToShow.connect(partial(self._grey_out, command.menu))
+                menu.aboutToHide.connect(partial(self._enable, command.menu, COMMANDS))
             menu = self.menus[command.menu]
             if command.starts_group:
                 menu.addSeparator()
@@ -45,15 +46,13 @@ class Menus(QObject):
     def _run(self, name: str, _checked: bool = False) -> None:
         self._commands.run(name)
 
-    def _grey_out(self) -> None:
-        available = self._commands.available()
-        for name, action in self.actions.items():
-            if action in self.sender().actions():  # type: ignore[union-attr]
-                action.setEnabled(name in available)
+    def _grey_out(self, menu: str) -> None:
+        self._enable(menu, self._commands.available())
 
-    def _enable_all(self) -> None:
-        for action in self.sender().actions():  # type: ignore[union-attr]
-            action.setEnabled(True)
+    def _enable(self, menu: str, names: Container[str]) -> None:
+        for name, action in self.actions.items():
+            if COMMANDS[name].menu == menu:
+                action.setEnabled(name in names)
 
     def _list_recent(self) -> None:
         menu = self.menus["recent"]

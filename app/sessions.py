@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
@@ -14,7 +15,7 @@ _MOST_RECENT = 8
 
 
 def recent_files() -> list[Path]:
-    names = QSettings().value("recent", [])
+    names: Any = QSettings().value("recent", [])
     return [Path(name) for name in ([names] if isinstance(names, str) else names or [])]
 
 

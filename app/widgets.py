@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QSlider,
+    QStyle,
     QToolButton,
     QWidget,
 )
@@ -96,7 +97,7 @@ class Choice(QComboBox):
 
 
 class Slider(QSlider):
-    """A horizontal slider that the wheel scrolls past."""
+    """A horizontal slider that jumps to a click, and that the wheel scrolls past."""
 
     def __init__(self, help: str = "") -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -105,6 +106,14 @@ class Slider(QSlider):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        grip = self.style().pixelMetric(QStyle.PixelMetric.PM_SliderLength)
+        place, span = round(event.position().x() - grip / 2), self.width() - grip
+        ends = self.minimum(), self.maximum()
+        if abs(place - QStyle.sliderPositionFromValue(*ends, self.value(), span)) > grip / 2:
+            self.setValue(QStyle.sliderValueFromPosition(*ends, place, span))
+        super().mousePressEvent(event)
 
 
 class ElidedLabel(QLabel):

@@ -100,7 +100,8 @@ class SettingsForm(QWidget):
         for widget in (self._labels[key], editor, self._units[key]):
             widget.setEnabled(applicable)
             widget.setToolTip(tip(text if applicable else f"{reason}\n{text}".strip()))
-        if not applicable and self._refused.pop(key, None):
+        if not applicable and key in self._refused:
+            del self._refused[key]
             editor.show_value(getattr(self.model.value, key))
             self._show_problems()
 

@@ -163,7 +163,8 @@ def _facts(geometry: Geometry) -> str:
     facts = ["{} × {} traces".format(*geometry.shape)]
     facts.append(f"{times.start:g} to {times.last:g} {geometry.time_unit}")
     if geometry.placement:
-        facts.append("{:.4g} × {:.4g} {} bins".format(*geometry.bin_size, geometry.length_unit))
+        across, along = geometry.bin_size
+        facts.append(f"{across:.4g} × {along:.4g} {geometry.length_unit} bins")
     return ", ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in facts)
 
 

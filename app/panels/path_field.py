@@ -42,7 +42,7 @@ class PathField(QWidget):
         self.line.setAccessibleName(title)
         self.line.setAcceptDrops(False)  # a dropped file is the window's to open
         self.line.editingFinished.connect(self.finish)
-        self.line.textEdited.connect(lambda text: text or self._emptied())
+        self.line.textEdited.connect(self._edited)
         self.browse_button = tool("Browse…", self.browse, help)
         self.setLayout(row(self.line, self.browse_button, spacing=4))
         self.show_path(None)
@@ -66,8 +66,8 @@ class PathField(QWidget):
             path = Path.home() / text[2:] if home else Path(text).absolute()
             self._choose(path if text else None)
 
-    def _emptied(self) -> None:
-        if self.line.isClearButtonEnabled():
+    def _edited(self, text: str) -> None:
+        if not text and self.line.isClearButtonEnabled():
             self._choose(None)
 
     def _choose(self, path: Path | None) -> None:

@@ -16,7 +16,7 @@ from ..opening import Opener
 from ..running import StepRunner
 from ..widgets import Choice, label, row, tip, tool
 from . import sources
-from .viewer import SliceViewer
+from .viewer import SliceViewer, Source
 
 if TYPE_CHECKING:
     from ...core.workflow import Workflow
@@ -81,7 +81,7 @@ class StepViews(QWidget):
         self.setFocusProxy(self.viewer)
         self.tabs.currentChanged.connect(self._turn)
         self.attribute.activated.connect(self.refresh)
-        edits.changed.connect(lambda: edits.adding and self._show_spectrum())
+        edits.changed.connect(self._show_spectrum_to_add_to)
         self.mask_bar.spectra.activated.connect(self.refresh)
         context.results_changed.connect(self.refresh)
         opener.changed.connect(self._follow_opener)
@@ -119,8 +119,9 @@ class StepViews(QWidget):
             self.viewer.mode = "side"
         self.refresh()
 
-    def _show_spectrum(self) -> None:
-        if not any(frame.mask is not None for frame in self.viewer.grid.frames):
+    def _show_spectrum_to_add_to(self) -> None:
+        masked = any(frame.mask is not None for frame in self.viewer.grid.frames)
+        if self.mask_tool.model.adding and not masked:
             self.viewer.set_mode("side")
 
     def _follow_opener(self) -> None:
@@ -135,6 +136,7 @@ class StepViews(QWidget):
         view = self.current
         geometry = workflow.geometry(view if INPUT < view < RESULT else RESULT)
         named = workflow.volumes()
+        source: Source
         if view == INPUT:
             source = partial(sources.volumes, {"input": named["input"]})
         elif view == MASK:
