@@ -197,8 +197,8 @@ class SvdPage(Page):
         self.slider.blockSignals(True)
         self.slider.setValue(round(settings.cutoff))
         self.slider.blockSignals(False)
-        for name, each in self.presets.items():
-            each.setChecked(settings.sigmas == PRESETS[name])
+        for name, preset in self.presets.items():
+            preset.setChecked(settings.sigmas == PRESETS[name])
         for key, sigma in zip(_SIGMAS, PRESETS[settings.preset], strict=True):
             self.forms[1].editors[key].line.setPlaceholderText(f"{sigma:g}")  # type: ignore[attr-defined]
         state = "done" if self._filtered else "stale" if self._result else "not run"

@@ -129,8 +129,8 @@ def frequencies(traces: Mapping[str, Array], grid: Geometry) -> Figure:
 
 
 def _row(count: int, height: float, *, shared: bool) -> tuple[Figure, list[Axes]]:
-    layout = "compressed" if shared else "constrained"
-    figure = Figure((_WIDTH, height), dpi=_DPI, layout=layout, facecolor="white")
+    figure = Figure((_WIDTH, height), dpi=_DPI, facecolor="white")
+    figure.set_layout_engine("compressed" if shared else "constrained")
     panels = list(figure.subplots(1, count, sharex=shared, sharey=shared, squeeze=False)[0])
     for panel in panels:
         panel.tick_params(colors=_INK, labelsize=8.5, length=3)

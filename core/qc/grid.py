@@ -105,7 +105,7 @@ class Grid:
             nothing = np.zeros(self._waves.shape[:2], np.complex128)
             return Reading(np.zeros(len(self._grid)), nothing, nothing, np.zeros(()))
         count, magnitude, signed = (
-            np.bincount(self._cells, weights)
+            np.asarray(np.bincount(self._cells, weights), float)
             for weights in (live(values).ravel(), np.abs(samples), samples)
         )
         # Σgrid is averaged over the lags. Otherwise a line that enters or leaves the survey would

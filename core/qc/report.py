@@ -219,5 +219,6 @@ def _grid(grid: Geometry) -> dict[str, str]:
         for name, axis in (axes | {verdicts.time_label(grid): grid.times}).items()
     }
     if grid.placement is not None:
-        facts["Bins"] = "{:.4g} × {:.4g} {}".format(*grid.bin_size, grid.length_unit)
+        across, along = grid.bin_size
+        facts["Bins"] = f"{across:.4g} × {along:.4g} {grid.length_unit}"
     return facts
