@@ -95,6 +95,8 @@ class Workflow:
             if number not in self._done or self._done[number].key != key:
                 self._forget(number)
                 self._done[number] = _Done(key, self._execute(number, parameters, key, progress))
+                held = [s for done in self._done.values() for s in done.outcome.stores.values()]
+                self.workspace.retain([self._loaded, *held])
 
     def write(
         self,
@@ -195,15 +197,19 @@ class Workflow:
         inputs = [source and source.fingerprint for source in sources]
         return digest(_version(), step, inputs, parameters.up_to(step))
 
-    def _job(self, parameters: Parameters) -> Job:
+    @property
+    def _loaded(self) -> Store:
         assert self._input is not None
+        return self._input
+
+    def _job(self, parameters: Parameters) -> Job:
         current = {
             step: done.outcome
             for step, done in dict(self._done).items()
             if done.key == self._key(step, parameters)
         }
         sliced = current[0].stores
-        seismic = sliced.get("seismic", self._input)
+        seismic = sliced.get("seismic", self._loaded)
         return Job(seismic, sliced.get("attribute"), self._level, parameters, current)
 
     def _forget(self, step: int) -> None:
@@ -218,18 +224,16 @@ class Workflow:
         job = self._job(parameters)
         if step < 7:
             return _method(parameters).run(step, job, key, self.workspace, progress)
-        assert self._input is not None
         if self.horizon is None:
             return Outcome("")
         noise = job.outcomes[6].stores["noise"]
-        noise = unflatten(noise, self.horizon, self._input, self.workspace, progress)
+        noise = unflatten(noise, self.horizon, self._loaded, self.workspace, progress)
         return Outcome("", {"noise": noise})
 
     def _slice_inputs(self, progress: Progress) -> dict[str, Store]:
-        assert self._input is not None
         stores = {}
         if self.horizon is not None:
-            stores["seismic"] = flatten(self._input, self.horizon, self.workspace, progress)
+            stores["seismic"] = flatten(self._loaded, self.horizon, self.workspace, progress)
             if self.attribute is not None:
                 stores["attribute"] = flatten(
                     self.attribute, self.horizon, self.workspace, progress

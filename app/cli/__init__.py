@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import importlib.util
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from . import convert, demo, extrapolate, groundroll, info, measure, run, svd_filter, window
 from .common import explained
 
 app = typer.Typer(
@@ -19,20 +19,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     subcommand_metavar="[FILE | COMMAND [ARGS]...]",
 )
-for _name in [
-    "window",
-    "demo",
-    "run",
-    "info",
-    "convert",
-    "measure",
-    "svd_filter",
-    "groundroll",
-    "extrapolate",
-]:
-    if importlib.util.find_spec(f".{_name}", __package__):
-        _command = getattr(importlib.import_module(f".{_name}", __package__), _name)
-        app.command(_name.replace("_", "-"), hidden=_name == "window")(_command)
+app.command("window", hidden=True)(window.window)
+app.command("demo")(demo.demo)
+app.command("run", epilog=run.EPILOG)(run.run)
+app.command("info")(info.info)
+app.command("convert")(convert.convert)
+app.command("measure")(measure.measure)
+app.command("svd-filter")(svd_filter.svd_filter)
+app.command("groundroll")(groundroll.groundroll)
+app.command("extrapolate")(extrapolate.extrapolate)
 
 
 def _print_version(wanted: bool) -> None:

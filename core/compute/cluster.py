@@ -1,6 +1,7 @@
 """Blocks on a Dask cluster that shares the file system. Imported only when one is named."""
 
 import logging
+import math
 import os
 import time
 from collections.abc import Iterable, Iterator
@@ -20,13 +21,14 @@ except ImportError:
     ) from None
 
 CONNECT_SECONDS = 10.0
+RECOUNT_SECONDS = 2.0
 WORKER_SECONDS = 600.0  # a batch queue takes a while to start them
 
 
 class Cluster:
-    """A connection to a scheduler that has workers."""
+    """A connection to a scheduler. Use it within `errors`."""
 
-    def __init__(self, address: str, progress: Progress) -> None:
+    def __init__(self, address: str) -> None:
         self.address = address
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # said plainly below
         try:
@@ -38,21 +40,20 @@ class Cluster:
                 f"No Dask scheduler answers at {address}. Check that it is running, and give its"
                 " address as tcp://host:8786."
             ) from error
-        try:
-            with self.errors():
-                self.wait_for_workers(progress)
-                #: The number of threads of each worker.
-                self.threads: list[int] = list(self._client.nthreads().values()) or [1]
-        except BaseException:
-            self.close()
-            raise
         self.executor: futures.Executor = self._client.get_executor(pure=False)
+        #: The number of threads of each worker, by its address.
+        self.threads: dict[str, int] = {}
+        self._shared: set[Path] = set()
+        self._counted = -math.inf
 
-    def wait_for_workers(self, progress: Progress) -> None:
+    def count_workers(self, progress: Progress) -> None:
+        """Follow workers as they come and go, and wait if there are none. Cheap to call often."""
+        if time.monotonic() < self._counted + RECOUNT_SECONDS:
+            return
         deadline = time.monotonic() + WORKER_SECONDS
-        if not self._client.nthreads():
+        if not (threads := self._client.nthreads()):
             progress.note(f"Waiting for a worker to join the scheduler at {self.address}.")
-        while not self._client.nthreads():
+        while not threads:
             progress.check()
             if time.monotonic() > deadline:
                 raise ClusterError(
@@ -60,12 +61,25 @@ class Cluster:
                     f" `dask worker {self.address}`."
                 )
             time.sleep(0.2)
+            threads = self._client.nthreads()
+        if threads.keys() - self.threads.keys():
+            self._check_seen(self._shared)
+        self.threads, self._counted = threads, time.monotonic()
 
-    def check_shared(self, paths: Iterable[Path]) -> None:
-        """Refuse the job unless every worker sees these files and folders."""
+    def memory_limit(self) -> int | None:
+        """The bytes that the smallest worker may use, if any has a limit."""
+        workers = self._client.scheduler_info()["workers"].values()
+        return min(filter(None, (worker["memory_limit"] for worker in workers)), default=None)
+
+    def share(self, paths: Iterable[Path]) -> None:
+        """Refuse the job unless every worker, now and later, sees these files and folders."""
+        wanted = {path.absolute() for path in paths}
+        self._check_seen(wanted - self._shared)
+        self._shared |= wanted
+
+    def _check_seen(self, paths: Iterable[Path]) -> None:
         for path in paths:
-            with self.errors():
-                seen = self._client.run(os.path.exists, str(path.absolute()), on_error="ignore")
+            seen = self._client.run(os.path.exists, str(path), on_error="ignore")
             if blind := [worker for worker, exists in seen.items() if not exists]:
                 raise ClusterError(
                     f"The worker at {blind[0]} cannot see {path}. Put the inputs and the scratch"

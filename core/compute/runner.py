@@ -1,6 +1,5 @@
 """Runs blocks on threads or on a cluster, within a memory budget."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -25,7 +24,6 @@ Result = TypeVar("Result")
 _LARGEST_BLOCK = 2**28  # bytes: larger blocks are no faster, and make Cancel slow
 _FEWEST_ITEMS = 32  # in a block, memory allowing: thinner chunks are slow to read across
 _BLOCKS_PER_WORKER = 6  # keeps the workers level and the progress bar moving
-_PATIENCE = 10.0  # seconds with no result, after which a cluster is asked if it has workers
 
 
 class ClusterError(DefootprintError):
@@ -37,8 +35,10 @@ class Runner:
 
     def __init__(self, resources: Resources | None = None) -> None:
         self.resources = resources or Resources()
-        #: Bytes that the running blocks may take together; on a cluster, those of one worker.
-        self.memory = self.resources.memory_bytes()
+        #: Bytes that the job may take; on a cluster, on each worker.
+        self.budget = self.resources.memory_bytes()
+        #: The part of `budget` that the running blocks may take together.
+        self.memory = self.budget
         #: Blocks that share `memory`.
         self.workers = self.resources.worker_count()
         self._machines = 1
@@ -54,9 +54,12 @@ class Runner:
             from .cluster import Cluster
 
             self.close()
-            self._cluster = Cluster(self.resources.scheduler, progress)
-            self.workers, self._machines = max(self._cluster.threads), len(self._cluster.threads)
-        self._cluster.check_shared(shared)
+            self._cluster = Cluster(self.resources.scheduler)
+        with self._cluster.errors():
+            self._follow_workers(progress)
+            self._cluster.share(shared)
+            if self.resources.memory is None and (limit := self._cluster.memory_limit()):
+                self.memory = self.budget = limit // 2
 
     def blocks(self, count: int, bytes_each: int, halo: int = 0, overhead: int = 0) -> list[slice]:
         """Split `count` items into runs that fit the budget with every worker busy.
@@ -85,7 +88,7 @@ class Runner:
     ) -> Iterator[Result]:
         """`work(task)` for each task, in order. Few run at once when `bytes_each` is large."""
         self.connect(progress)
-        at_once = max(1, min(self.workers + 1, self.memory // max(1, bytes_each))) * self._machines
+        fitting = max(1, self.memory // max(1, bytes_each))
         waiting = deque(tasks)
         running: deque[Future[Result]] = deque()
         # Every core has a block, so threads within a block would only get in each other's way.
@@ -93,6 +96,7 @@ class Runner:
             try:
                 for done in range(len(tasks)):
                     progress.report(label, done / len(tasks))
+                    at_once = min(self.workers + 1, fitting) * self._machines
                     while waiting and len(running) < at_once:
                         running.append(self._executor().submit(work, waiting.popleft()))
                     self._await(running[0], progress)
@@ -103,12 +107,17 @@ class Runner:
                 wait([future for future in running if not future.cancel()])
 
     def _await(self, future: Future[Result], progress: Progress) -> None:
-        asked = time.monotonic()
-        while not (future.cancelled() or wait([future], timeout=0.1).done):
+        while True:
+            self._follow_workers(progress)
+            if future.cancelled() or wait([future], timeout=0.1).done:
+                return
             progress.check()
-            if self._cluster and time.monotonic() > asked + _PATIENCE:
-                self._cluster.wait_for_workers(progress)
-                asked = time.monotonic()
+
+    def _follow_workers(self, progress: Progress) -> None:
+        if self._cluster is not None:
+            self._cluster.count_workers(progress)
+            threads = self._cluster.threads.values()
+            self.workers, self._machines = max(threads), len(threads)
 
     def _executor(self) -> Executor:
         if self._cluster is not None:

@@ -42,7 +42,6 @@ class Workspace:
         #: Whether `close` keeps the finished blocks. Each `build` sets it anew.
         self.interrupted = False
         self._files, self._volume_size, self._copies = volume.files, _bytes(volume.geometry), copies
-        self._budget = self.runner.memory
         self._scratch: Scratch | None = None
         self._stated = 0
         self._stores: dict[str, Store] = {}
@@ -111,6 +110,12 @@ class Workspace:
             del self._users[store.key]
             self._stores.pop(store.key, store).discard()
 
+    def retain(self, stores: Iterable[Store]) -> None:
+        """Give up all other stores, such as those of a step that was cancelled part-way."""
+        self._users = Counter(store.key for store in stores)
+        for key in self._stores.keys() - self._users.keys():
+            self._stores.pop(key).discard()
+
     def close(self) -> None:
         self.runner.close()
         keep = self.interrupted and bool(self._files)  # an array cannot be recognised again
@@ -131,7 +136,7 @@ class Workspace:
     def _fits_in_memory(self, size: int) -> bool:
         alone = self.runner.resources.scheduler is None
         small = self._volume_size <= _LARGEST_IN_MEMORY
-        return alone and small and size <= _SHARE_FOR_STORES * self._budget
+        return alone and small and size <= _SHARE_FOR_STORES * self.runner.budget
 
     def _held(self, kind: type[Store]) -> int:
         return sum(_bytes(s.geometry) for s in self._stores.values() if isinstance(s, kind))
@@ -149,11 +154,11 @@ class Workspace:
         copies = (held + self._held(DiskStore) + _bytes(geometry)) / self._volume_size
         self.reserve(max(self._copies, copies), progress)
         if self._scratch is None:
-            self.runner.memory = self._budget - held - _bytes(geometry)
+            self.runner.memory = self.runner.budget - held - _bytes(geometry)
             return MemoryStore(geometry, key, axis)
         from .scratch import disk_errors
 
-        self.runner.memory = self._budget - held
+        self.runner.memory = self.runner.budget - held
         folder = self._scratch.folder / key
         with disk_errors(self._scratch.root):
             if not folder.exists():
@@ -167,7 +172,7 @@ class Workspace:
         gaps, count = store.missing(), store.size[store.axis]
         if kept := count - sum(map(len, gaps)):
             progress.note(f"{label}: resuming with {kept / count:.0%} already done.")
-        if task_size > self._budget:
+        if task_size > self.runner.budget:
             progress.note(
                 f"{label}: the smallest block takes about {size_text(task_size)}, which is more"
                 " memory than was allowed."

@@ -13,6 +13,7 @@ import pytest
 
 from defootprint.core.api import suppress
 from defootprint.core.compute.resources import Resources
+from defootprint.core.compute.runner import Runner
 from defootprint.core.errors import DefootprintError
 from defootprint.core.io import read_volume, write_volume
 from defootprint.core.volume import ArrayVolume
@@ -120,6 +121,22 @@ def test_a_scheduler_with_no_workers_is_named(survey, tmp_path, monkeypatch):
         resources = Resources(scheduler=cluster.scheduler_address, scratch=tmp_path)
         with pytest.raises(DefootprintError, match="has no workers"):
             suppress(survey, method="classic", resources=resources)
+
+
+def test_workers_that_join_later_are_used_and_set_the_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("defootprint.core.compute.cluster.RECOUNT_SECONDS", 0)
+    options = {"processes": False, "protocol": "tcp", "local_directory": str(tmp_path)}
+    with (
+        local_cluster(n_workers=1, memory_limit="64GiB", **options) as cluster,
+        Runner(Resources(scheduler=cluster.scheduler_address)) as runner,
+    ):
+        runner.connect(Watcher())
+        alone = len(runner.blocks(120, 1))
+        cluster.scale(2)
+        cluster.wait_for_workers(2)
+        assert list(runner.map(abs, [-1, -2], Watcher(), "Work")) == [1, 2]
+        assert len(runner.blocks(120, 1)) == 2 * alone
+        assert runner.memory == cluster.workers[0].memory_manager.memory_limit // 2
 
 
 def test_a_run_whose_scheduler_goes_can_be_resumed_on_threads(survey, tmp_path, monkeypatch):

@@ -129,6 +129,17 @@ def test_a_run_interrupted_while_writing_keeps_its_result(survey, small, tmp_pat
     assert "Subtract: resuming with 100% already done." in write(Watcher())
 
 
+def test_trying_settings_and_cancelling_does_not_pile_up_results(survey, small):
+    with Workflow(read_volume(survey), Parameters(method="classic"), resources=small) as workflow:
+        for threshold in (3, 4, 5):
+            workflow.parameters = workflow.parameters.updated({"threshold": threshold})
+            with pytest.raises(CancelledError):
+                workflow.run(7, Watcher("Summing up"))
+        workflow.run()
+        chunks = small.scratch_folder().rglob("*.chunk")
+        assert sum(path.stat().st_size for path in chunks) == 3 * land_cube().nbytes
+
+
 def test_changed_parameters_never_reuse_old_blocks(survey, small):
     interrupt(survey, small)
     expected = suppress(land_cube(), method="classic", threshold=2.5).noise
