@@ -98,6 +98,8 @@ def _estimate(patch: Points) -> Points | None:
     lengths[lengths == 0] = np.inf
     probes = np.arange(len(gaps))
     first = _usual(gaps[probes, lengths.argmin(axis=1)], gaps)
+    if not first:
+        return None
     lengths[np.abs((gaps / first).imag) < 0.6] = np.inf
     off_line = np.isfinite(lengths.min(axis=1))
     if off_line.mean() < 0.5:

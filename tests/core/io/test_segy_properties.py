@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from defootprint.core.errors import DefootprintError
@@ -86,6 +86,7 @@ def test_random_files_round_trip(path, seed):
 
 @settings(max_examples=200)
 @given(SEEDS)
+@example(480)  # coordinates whose usual step averages to nothing
 def test_damage_only_raises_our_error(path, seed):
     _, quirks = random_file(path, seed)
     random, data = np.random.default_rng(seed + 1), np.fromfile(path, np.uint8)
