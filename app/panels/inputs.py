@@ -27,6 +27,7 @@ _FILES = {
         "none: time slices",
     ),
 }
+_BESIDE = "beside the seismic"
 _NAMES = {
     "project": ("Project name", "The start of the outputs’ names. By default, the seismic’s."),
     "suffix": ("Suffix", "The end of the outputs’ names, to tell one try from another."),
@@ -104,7 +105,7 @@ class OutputCard(Card):
             "Output folder",
             "Where step 7 writes. By default, beside the seismic.",
             purpose="folder",
-            placeholder="beside the seismic",
+            placeholder=_BESIDE,
         )
         self.folder.line.setClearButtonEnabled(True)
         self.folder.chosen.connect(lambda path: context.update(output_folder=path))
@@ -147,7 +148,10 @@ class OutputCard(Card):
         if session.seismic is not None:
             filtered, noise = session.output_paths()
             self.lines["project"].setPlaceholderText(session.seismic.stem)
-            self.names.setText(f"{filtered.name} and {noise.name}, in {filtered.parent}")
+            self.names.setText(f"Step 7 writes {filtered.name} and {noise.name}.")
+            self.names.setToolTip(tip(f"{filtered}\n{noise}"))
+            beside = str(session.seismic.parent) if session.seismic.is_absolute() else _BESIDE
+            self.folder.line.setPlaceholderText(beside)
 
 
 def _grid() -> QGridLayout:

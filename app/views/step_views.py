@@ -1,5 +1,6 @@
 """The views of the seven steps: a tab for each, a line of findings, and one viewer."""
 
+import textwrap
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,7 @@ _TABS = {
     "7 Result": "The volumes that step 7 writes.",
     "Attributes": "If footprint is left in the attribute after filtering, try another pass.",
 }
+_LONGEST_NOTES = 260  # characters
 _FROM_FILE = "attribute file"
 _PREVIEW = "Live preview of this slice. Execute step {} to apply these settings to the volume."
 _STALE = "Out of date: a setting has changed since this was computed. Execute step {} again."
@@ -53,7 +55,7 @@ class StepViews(QWidget):
         self._dots: dict[int, str] = {}
         self.banner = label(wrap=True)
         self.banner.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.banner.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.banner.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         strip = QFrame()
         strip.setProperty("role", "banner")
         strip.setLayout(line := row(self.banner))
@@ -177,7 +179,6 @@ class StepViews(QWidget):
             level = f"{datum(grid, workflow.horizon):g} {grid.time_unit}"
             text = f"Flattened, with the horizon at {level}.  {text}"
         self.banner.setText(text)
-        self.banner.setToolTip(tip(text))
         theme.set_role(self.banner, "warning" if warning else "")
         look = theme.current()
         colours = {"not run": look.border, "done": look.good, "stale": look.warning}
@@ -196,7 +197,9 @@ class StepViews(QWidget):
             return f"A first look at some of the survey’s traces, {rest}.", False
         step = SUBTRACT if view > SUBTRACT else view
         if view == INPUT:
-            return hint, False
+            notes = " ".join(workflow.seismic.notes)
+            more = "… (Details, on the form, has the rest.)"
+            return textwrap.shorten(notes, _LONGEST_NOTES, placeholder=more) or hint, False
         if workflow.state(step) == "done" and (view <= SUBTRACT or "noise" in workflow.volumes()):
             findings = workflow.summary(step)
             return (hint if view == ATTRIBUTES else f"{findings}  {hint}".strip()), False

@@ -84,9 +84,7 @@ def pick(choice, text):
 
 def press(window, keys):
     """Press keys such as "Ctrl+Z", wherever the focus is."""
-    if not window.isActiveWindow():
-        window.activateWindow()
-        until(window.isActiveWindow, 10)
+    until(lambda: window.isActiveWindow() or window.activateWindow(), 10)
     QTest.keySequence(window.focusWidget() or window, QKeySequence(keys))
 
 

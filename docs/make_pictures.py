@@ -1,0 +1,86 @@
+"""Makes the pictures in docs/images from the demo survey: python docs/make_pictures.py"""
+
+import os
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+from PIL import Image  # Matplotlib brings it
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from defootprint.app import theme
+from defootprint.app.launch import start_window
+from defootprint.app.views.step_views import ATTRIBUTES, MASK, RESULT
+from defootprint.app.window import MainWindow
+from defootprint.core.edits import Notch, ProtectedZone, Wedge
+from defootprint.core.io import write_volume
+from defootprint.core.session import Session
+from defootprint.core.synthetic.survey import demo_survey
+
+IMAGES = Path(__file__).absolute().parent / "images"
+SIZE = (1366, 768)
+WIDTH_OF_A_VIEW = 760
+
+
+def settle(window: MainWindow) -> None:
+    loop = QEventLoop()
+    while True:
+        QTimer.singleShot(150, loop.quit)
+        loop.exec()
+        if not (window.context.jobs.busy or window.footprint.views.viewer.fetcher.busy):
+            return
+
+
+def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
+    settle(window)
+    path = IMAGES / f"{name}.png"
+    (part or window).grab().save(str(path))
+    with Image.open(path) as grabbed:
+        picture = grabbed.convert("RGB")
+    if part is not None:
+        picture.thumbnail((WIDTH_OF_A_VIEW, WIDTH_OF_A_VIEW), Image.Resampling.LANCZOS)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(path, optimize=True)
+
+
+def take_pictures(window: MainWindow) -> None:
+    page = window.footprint
+    views = page.views
+    # A relative path, so that no folder of this machine shows on the form.
+    window.session_file.start(Session(seismic=Path("demo.sgy")))
+    settle(window)
+    for step in range(1, RESULT):
+        page.execute(step)
+        save(window, f"step{step}", views)
+    page.execute(RESULT)
+    settle(window)
+    window.context.said.emit("")
+    save(window, "demo")
+    views.viewer.navigator.turn("inline")
+    save(window, "step7", views)
+    views.viewer.navigator.turn("time")
+    views.show_view(ATTRIBUTES)
+    save(window, "attributes", views)
+    views.show_view(MASK)
+    page.edits.add(Wedge(angle=120, k_min=0.3))
+    page.edits.add(ProtectedZone(kx=0.15, ky=0.07, radius=0.05))
+    page.edits.add(Notch(kx=0.3, ky=0.25, radius=0.03))
+    theme.apply("dark")
+    save(window, "mask-edits")
+
+
+def main() -> None:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        write_volume(demo_survey(), "demo.sgy")
+        window = start_window(application)
+        theme.apply("light")
+        window.resize(*SIZE)
+        take_pictures(window)
+        window.release()
+
+
+if __name__ == "__main__":
+    main()
