@@ -96,6 +96,8 @@ class Grid:
         # Coefficients are rms values: a wave's and its mirror image's, which at Nyquist are one.
         rms = np.where(np.abs(cycles - 0.5) * np.ptp(across) < 0.25, 1, math.sqrt(2))
         self._waves = rms[..., None] * np.exp(-2j * np.pi * np.multiply.outer(cycles, across))
+        self._direction = np.array(lines, np.float32) * np.float32(spacing)
+        self._dip_per_delay = 2 * np.sin(np.pi * cycles[:, :1])
         self._trend_width = min(2 * round(spacing * _CELLS_PER_BIN) + 1, len(across))
 
     def read(self, values: Array) -> Reading:
@@ -104,10 +106,7 @@ class Grid:
         if energy == 0:
             nothing = np.zeros(self._waves.shape[:2], np.complex128)
             return Reading(np.zeros(len(self._grid)), nothing, nothing, np.zeros(()))
-        count, magnitude, signed = (
-            np.asarray(np.bincount(self._cells, weights), float)
-            for weights in (live(values).ravel(), np.abs(samples), samples)
-        )
+        count, magnitude, signed = map(self._profile, (live(values), np.abs(samples), samples))
         # Σgrid is averaged over the lags. Otherwise a line that enters or leaves the survey would
         # make a period of its own.
         cover = self._grid @ count
@@ -119,6 +118,17 @@ class Grid:
             self._waves @ self._detrended(signed, count) / math.sqrt(energy * count.sum()),
             count.sum(),
         )
+
+    def read_delay(self, dips: Array, inside: NDArray[np.bool_]) -> NDArray[np.complex128]:
+        """Coefficients like those of `read`, of the delay in samples that makes these dips."""
+        across = np.tensordot(self._direction, dips, 1)
+        count, sums = (self._profile(values) for values in (inside, across))
+        return (
+            self._waves @ self._detrended(sums, count) / max(count.sum(), 1) / self._dip_per_delay
+        )
+
+    def _profile(self, values: NDArray) -> Curve:
+        return np.asarray(np.bincount(self._cells, values.ravel()), float)
 
     def _detrended(self, sums: Curve, count: Curve) -> Curve:
         box = np.ones(self._trend_width)

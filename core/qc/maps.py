@@ -1,5 +1,7 @@
 """Maps of gain and dip over a window of time. Footprint stays in them, and geology averages out."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -16,6 +18,7 @@ class WindowMaps:
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._magnitude, self._count, self._steepness = np.zeros((3, *shape), np.float32)
         self._slopes = np.zeros((2, *shape), np.float32)
+        self._energy = 0.0  # of the samples between which `_steepness` was taken
         self._above: Array | None = None
         self._scale = np.float32(0)  # keeps squares within float32, whatever the amplitude unit
 
@@ -30,6 +33,7 @@ class WindowMaps:
         if self._above is not None:
             down, middle = values - self._above, values + self._above
             self._steepness += down * down
+            self._energy += float(np.vdot(middle, middle)) / 4
             self._slopes[0, 1:] += (middle[1:] - middle[:-1]) * (down[1:] + down[:-1])
             self._slopes[1, :, 1:] += (middle[:, 1:] - middle[:, :-1]) * (
                 down[:, 1:] + down[:, :-1]
@@ -57,6 +61,10 @@ class WindowMaps:
         steepness = ndimage.uniform_filter(self._steepness, 3)
         floor = 1e-3 * steepness.mean() + np.finfo(np.float32).tiny
         return np.where(self.inside, self._slopes / (4 * (steepness + floor)), 0)
+
+    def frequency(self) -> float:
+        """The share by which a delay of one sample, as `dips` reads it, changes the amplitude."""
+        return math.sqrt(self._steepness.sum() / self._energy) if self._energy else 0.0
 
     def _mean(self) -> Array:
         return self._magnitude / np.maximum(self._count, 1)

@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..compute.progress import Progress
 from ..compute.resources import Resources
@@ -19,7 +20,7 @@ from ..volume import Volume
 from .grid import LAGS, Curve, Grid, Lines, Reading
 from .maps import WindowMaps
 from .peaks import find_peaks
-from .results import Measurement, VolumeMeasures
+from .results import Measurement, Strength, VolumeMeasures
 from .settings import MeasureSettings
 from .slices import each_slice, is_sliced, sliced, task_bytes, windows
 from .spacing import LONE, line_sets
@@ -34,10 +35,14 @@ class _Readings:
     """Everything that is read off a volume. Arrays have time on their first axis."""
 
     grids: list[Reading]
-    stripes: Curve  # in the amplitude and in the gain, by angle
+    delays: list[NDArray]  # for each grid, as shares of the amplitude
+    stripes: Curve  # in the amplitude, the gain and the dip, by angle
     tiles: Curve  # from which the stripes were read
     products: Curve  # Σ own², Σ own·first
     live: Curve  # samples
+
+    def line_strengths(self) -> tuple[Strength, ...]:
+        return tuple(map(line_strength, self.grids, self.delays))
 
 
 def measure(
@@ -69,9 +74,9 @@ def measure(
                 f"Every sample in {first_name} is zero. Check how it was exported."
             )
         lone = [one.name for one in lines] == [LONE]
-        if lone and not line_strength(readings[0].grids[0]).significant:
+        if lone and not readings[0].line_strengths()[0].significant:
             # The highest point of a ridge, as of sail lines that are only roughly even.
-            lines, readings = (), [replace(readings[0], grids=[])]
+            lines, readings = (), [replace(readings[0], grids=[], delays=[])]
         for _, other in others:
             if is_sliced(other):
                 readings.append(_read(other, first, lines, runner, progress))
@@ -85,7 +90,7 @@ def measure(
         VolumeMeasures(
             name,
             tuple(grid.correlation for grid in own.grids),
-            tuple(line_strength(grid) for grid in own.grids),
+            own.line_strengths(),
             stripe_strength(own.stripes[..., angle], own.tiles),
             change(readings[0].products, own.products, settings.match_amplitude)
             if number
@@ -138,10 +143,11 @@ def _read(
     grids = [Grid(volume.shape[:2], one.wavenumber, LAGS * one.bins) for one in lines]
     work = partial(_read_window, volume, first, grids)
     runs = windows(volume.shape[2], WINDOW)
-    parts = list(runner.map(work, runs, progress, "Measuring", 2 * task_bytes(volume, 10)))
+    parts = list(runner.map(work, runs, progress, "Measuring", 2 * task_bytes(volume, 12)))
     by_grid = zip(*(part.grids for part in parts), strict=True)
     return _Readings(
         [Reading(*map(np.concatenate, zip(*pieces, strict=True))) for pieces in by_grid],
+        [np.concatenate(pieces) for pieces in zip(*(part.delays for part in parts), strict=True)],
         np.concatenate([part.stripes for part in parts]),
         np.concatenate([part.tiles for part in parts]),
         np.concatenate([part.products for part in parts]),
@@ -151,7 +157,8 @@ def _read(
 
 def _read_window(volume: Volume, first: Volume | None, grids: list[Grid], run: slice) -> _Readings:
     shape = volume.shape[:2]
-    in_amplitude, in_gain, maps = StripeMeter(shape), StripeMeter(shape), WindowMaps(shape)
+    meters = in_amplitude, in_gain, in_dip = [StripeMeter(shape) for _ in range(3)]
+    maps = WindowMaps(shape)
     firsts = each_slice(first, run) if first else iter(())
     readings, products, counts = [], [], []
     for values in each_slice(volume, run):
@@ -162,10 +169,15 @@ def _read_window(volume: Volume, first: Volume | None, grids: list[Grid], run: s
         pair = values, next(firsts, values)
         products.append([np.einsum("ij,ij", values, other, dtype=np.float64) for other in pair])
     in_gain.add(maps.gain())
-    heights = [in_amplitude.heights(), in_gain.heights()]
+    dips = maps.dips()
+    for dip in dips:
+        in_dip.add(dip)
+    heights = [meter.heights() for meter in meters]
+    delays = [grid.read_delay(dips, maps.inside) * maps.frequency() for grid in grids]
     by_grid = zip(*readings, strict=True)
     return _Readings(
         [Reading(*map(np.stack, zip(*slices, strict=True))) for slices in by_grid],
+        [np.repeat(delay[None], len(products), axis=0) for delay in delays],
         np.where(np.array(products)[:, :1, None] > 0, heights, np.nan),
         np.full(len(products), in_amplitude.tiles, float),
         np.array(products),

@@ -22,23 +22,26 @@ _ENOUGH_TILES = 36
 _SIGNIFICANT = 6.0  # times the power that geology gives by chance, at any one harmonic
 
 
-def line_strength(grid: Reading) -> Strength:
+def line_strength(grid: Reading, delay: NDArray) -> Strength:
     """The rms of what repeats with the lines, less what geology gives at the decoys.
 
-    Gain keeps its phase down the traces, so it is stacked; added noise does not. They overlap on a
-    flat reflector, so the larger of the two is taken and not their sum.
+    Gain and delay keep their phase down the traces, so they are stacked; added noise does not. It
+    overlaps with them on a flat reflector, so the larger share is taken and not the sum.
     """
     weight = np.where(grid.live > 0, grid.live, np.nan)[:, None, None]  # little, in a mute
 
     def powers(length: int) -> tuple[Curve, Curve]:
         total = _running_mean(weight, length)
-        gain = (np.abs(_running_mean(weight * grid.gain, length)) / total) ** 2
+        stacked = [
+            (np.abs(_running_mean(weight * c, length)) / total) ** 2 for c in (grid.gain, delay)
+        ]
         added = _running_mean(weight * np.abs(grid.added) ** 2, length) / total
-        both = np.stack([gain, added])
-        return both[..., 0], both[..., 1:].mean(-1)
+        kinds = np.stack([*stacked, added])
+        return kinds[..., 0], kinds[..., 1:].mean(-1)
 
     power, chance = powers(_SMOOTHING)
-    curve = 100 * np.sqrt(np.maximum((power - chance).sum(-1), 0).max(0))
+    gain, delayed, added = np.maximum((power - chance).sum(-1), 0)
+    curve = 100 * np.sqrt(np.maximum(gain + delayed, added))
     power, chance = powers(_PERSISTENCE)
     return Strength(curve, "%", _LINE_LEVELS, bool((power > _SIGNIFICANT * chance).any()))
 
@@ -53,7 +56,7 @@ def stripe_angle(heights: Curve, geometry: Geometry, azimuth: float | None) -> i
 
 
 def stripe_strength(heights: Curve, tiles: Curve) -> Strength:
-    """The higher of the two ridges. With few tiles or samples, only a high one is significant."""
+    """The highest of the ridges. With few tiles or samples, only a high one is significant."""
     few_tiles = np.clip(_ENOUGH_TILES / np.maximum(tiles, 1), 1, 3)
     few_samples = max(1, 3 * WINDOW / len(heights)) ** 0.25
     needed = _STRIPE_LEVELS[0] * few_tiles * few_samples

@@ -127,6 +127,20 @@ def test_strength_is_the_rms_gain_at_the_times_that_have_it():
     assert (start, end) == pytest.approx((0, 200), abs=20)
 
 
+def test_a_delay_counts_about_as_much_as_it_changes_the_amplitude():
+    delayed = survey.resample_in_time(clean(), 0.25 * wave(SHAPE, 0.1, 0))
+    changed = 100 * np.linalg.norm(delayed - clean()) / np.linalg.norm(clean())
+    source, receiver = measured(delayed, settings=KNOWN).volumes[0].lines
+    assert 0.7 < source.mean / changed < 1.1  # dips read low where the layers are steep
+    assert (source.rating, receiver.rating) == ("strong", "none")
+
+
+def test_stripes_of_delay_alone_are_found():
+    delays = 0.15 * np.random.default_rng(0).standard_normal((1, SHAPE[1], 1))
+    found = measured(survey.resample_in_time(clean(), delays))
+    assert (found.volumes[0].stripes.rating, round(found.stripe_azimuth)) == ("strong", 90)
+
+
 def test_results_are_compared_on_the_lines_of_the_first():
     recorded = survey.land_footprint(clean(), survey.Land(), seed=3)
     found = measured(recorded, (recorded + clean()) / 2, clean())
