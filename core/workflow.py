@@ -94,9 +94,9 @@ class Workflow:
             key = self._key(number, parameters)
             if number not in self._done or self._done[number].key != key:
                 self._forget(number)
-                self._done[number] = _Done(key, self._execute(number, parameters, key, progress))
-                held = [s for done in self._done.values() for s in done.outcome.stores.values()]
-                self.workspace.retain([self._loaded, *held])
+                with self.workspace.attempt():
+                    outcome = self._execute(number, parameters, key, progress)
+                self._done[number] = _Done(key, outcome)
 
     def write(
         self,

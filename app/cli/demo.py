@@ -18,7 +18,7 @@ def demo(
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Remove the footprint from a modelled survey, and show the result."""
+    """Run the steps on a modelled survey, and show the result."""
     if output is None and _window_can_open():
         from ..launch import open_window
 

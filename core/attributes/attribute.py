@@ -4,10 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..compute.liveness import LONGEST_LIVE_RUN, mark_live_zeros
 from ..compute.store import Store, split
 from ..volume import ALL, Array, Volume
+
+#: A block seen as integers, for kernels: a dead sample has no bit set.
+Bits = NDArray[np.uint32]
 
 HEIGHT = 5  # samples in the vertical window of every attribute
 _LOUDEST = 1e9  # times the level: the fourth power of a spike must fit in float32

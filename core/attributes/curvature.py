@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ..compute.jit import kernel
 from ..compute.liveness import live
 from ..volume import Array
-from .attribute import HEIGHT, Attribute, inner_part, ratio, window_sum
+from .attribute import HEIGHT, Attribute, Bits, inner_part, ratio, window_sum
 
 _DAMPING = 1e-6  # of the window's energy: with no change in time there is no dip to find
 _REACH = HEIGHT // 2 + 1
@@ -26,7 +26,7 @@ def curvature_reference(block: Array) -> Array:
     alive = alive[_REACH:-_REACH]
     a, b = _derivative(p, alive, 1) / 2, _derivative(q, alive, 2) / 2
     c = (_derivative(p, alive, 2) + _derivative(q, alive, 1)) / 2
-    return ((a + b - np.hypot(a - b, c)) * alive)[:, 2:-2, 2:-2]
+    return ((a + b - np.hypot(a - b, c)) * alive)[:, 2:-2, 2:-2].astype(np.float32)
 
 
 def _derivative(values: Array, alive: NDArray[np.bool_], axis: int) -> Array:
@@ -44,19 +44,22 @@ def curvature(block: Array) -> Array:
     """`curvature_reference`, compiled."""
     bits, result = block.view(np.uint32), inner_part(block, _MARGIN)
     p, q = (inner_part(block, (_REACH, 1, 1)) for _ in range(2))
-    _dips(block, bits, *np.empty((3, HEIGHT, p.shape[2]), np.float32), p, q)
+    tt, xt, yt = np.empty((3, HEIGHT, p.shape[2]), np.float32)
+    _dips(block, bits, tt, xt, yt, p, q)
     _curvature(p, q, bits, result)
     return result
 
 
 @kernel
-def _slope(before: float, here: float, after: float, has_before: int, has_after: int) -> float:
+def _slope(
+    before: np.float32, here: np.float32, after: np.float32, has_before: int, has_after: int
+) -> np.float32:
     low, high = before if has_before else here, after if has_after else here
     return (high - low) * np.float32(0.5 if (has_before != 0) & (has_after != 0) else 1)
 
 
 @kernel
-def _dips(s: Array, bits: Array, tt: Array, xt: Array, yt: Array, p: Array, q: Array) -> None:
+def _dips(s: Array, bits: Bits, tt: Array, xt: Array, yt: Array, p: Array, q: Array) -> None:
     """`tt`, `xt` and `yt` hold the last `HEIGHT` rows of the derivatives times ∂s/∂t."""
     zero, width = np.float32(0), p.shape[2]
     for x in range(1, len(s[0]) - 1):
@@ -88,7 +91,7 @@ def _dips(s: Array, bits: Array, tt: Array, xt: Array, yt: Array, p: Array, q: A
 
 
 @kernel
-def _curvature(p: Array, q: Array, bits: Array, result: Array) -> None:
+def _curvature(p: Array, q: Array, bits: Bits, result: Array) -> None:
     half = np.float32(0.5)
     for t in range(result.shape[0]):
         flags = bits[t + _REACH]

@@ -10,7 +10,7 @@ import numpy as np
 from ..compute.jit import kernel
 from ..compute.liveness import live
 from ..volume import Array
-from .attribute import HEIGHT, Attribute, inner_part, ratio, window_sum
+from .attribute import HEIGHT, Attribute, Bits, inner_part, ratio, window_sum
 
 _HALF = HEIGHT // 2
 _MARGIN = (_HALF, 1, 1)
@@ -40,7 +40,7 @@ def energy_ratio(block: Array) -> Array:
 
 @kernel
 def _energy_ratio(
-    block: Array, bits: Array, traces: Array, products: Array, similarity: Array
+    block: Array, bits: Bits, traces: Array, products: Array, similarity: Array
 ) -> None:
     """`products` holds the last `HEIGHT` rows of each trace times the pilot, and of the energy."""
     zero, one, tiny = np.float32(0), np.float32(1), np.float32(1e-30)
@@ -86,7 +86,7 @@ def sobel_reference(block: Array) -> Array:
     traces = np.reshape(_neighbours(block), (3, 3, len(block), -1))
     across, smooth = np.array([-1, 0, 1]), np.array([0.25, 0.5, 0.25])
     operators = np.outer(across, smooth), np.outer(smooth, across)
-    change = sum(np.tensordot(operator, traces) ** 2 for operator in operators)
+    change = np.sum([np.tensordot(operator, traces) ** 2 for operator in operators], axis=0)
     edges = np.sqrt(ratio(window_sum(change), window_sum(np.mean(traces**2, (0, 1))))) / 2
     alive = _alive(block)
     return (np.maximum(1 - edges, 0).reshape(alive.shape) * alive).astype(np.float32)
@@ -101,8 +101,8 @@ def sobel(block: Array) -> Array:
 
 
 @kernel
-def _sobel(block: Array, bits: Array, change: Array, energy: Array, similarity: Array) -> None:
-    """`change` and `energy` hold the last `HEIGHT` rows. A dead sample has no `bits` set."""
+def _sobel(block: Array, bits: Bits, change: Array, energy: Array, similarity: Array) -> None:
+    """`change` and `energy` hold the last `HEIGHT` rows."""
     one, half, tiny = np.float32(1), np.float32(0.5), np.float32(1e-30)
     width = similarity.shape[2]
     for x in range(similarity.shape[1]):

@@ -198,7 +198,7 @@ class DiskStore(Store):
                 offset = 4 * (height * length * start + row * len(panel))
                 for rows in [piece] if len(taken) == length else piece:
                     file.seek(offset)
-                    if file.readinto(rows) != rows.nbytes:
+                    if file.readinto(rows.data) != rows.nbytes:
                         raise EOFError
                     offset += 4 * length * len(panel)
                 kept = piece[:, _within(inlines, taken), _within(crosslines, panel)]

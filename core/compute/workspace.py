@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -46,6 +47,7 @@ class Workspace:
         self._stated = 0
         self._stores: dict[str, Store] = {}
         self._users: Counter[str] = Counter()
+        self._abandoned: list[Store] = []
 
     def reserve(self, copies: float, progress: Progress, outputs: Sequence[Path] = ()) -> None:
         """Before a long run: check that there is room for `copies` in all, and say where.
@@ -110,11 +112,17 @@ class Workspace:
             del self._users[store.key]
             self._stores.pop(store.key, store).discard()
 
-    def retain(self, stores: Iterable[Store]) -> None:
-        """Give up all other stores, such as those of a step that was cancelled part-way."""
-        self._users = Counter(store.key for store in stores)
-        for key in self._stores.keys() - self._users.keys():
-            self._stores.pop(key).discard()
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Stores built by an attempt that fails are kept for a retry, until one succeeds."""
+        before = self._users.copy()
+        try:
+            yield
+        except BaseException:
+            self._abandoned += [self._stores[key] for key in (self._users - before).elements()]
+            raise
+        while self._abandoned:
+            self.discard(self._abandoned.pop())
 
     def close(self) -> None:
         self.runner.close()
@@ -125,6 +133,7 @@ class Workspace:
         if self._scratch is not None:
             self._scratch.close(keep=keep and self._scratch.holds_blocks())
         self._scratch, self._stated, self._stores, self._users = None, 0, {}, Counter()
+        self._abandoned = []
 
     def __enter__(self) -> Self:
         return self

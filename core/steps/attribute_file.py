@@ -35,7 +35,7 @@ def looks_like_similarity(attribute: Volume) -> bool:
         values = attribute.time_slice(index)
         if values.min() < -0.2 or values.max() > 1.2:  # flattening overshoots a little
             return False
-        total, samples = total + float(values.sum()), samples + np.count_nonzero(values)
+        total, samples = total + float(values.sum()), samples + int(np.count_nonzero(values))
         graded = graded or bool((values % 1).any())
     return graded and total > samples / 2
 

@@ -16,7 +16,8 @@ def patterns(magnitude: Array, geometry: Geometry) -> str:
     kx, ky = np.broadcast_arrays(*wavenumbers((len(magnitude), 2 * magnitude.shape[1] - 2)))
     radius = np.hypot(kx, ky)
     left = magnitude * (radius > 0)
-    least, found = _WEAKEST * left.max(), []
+    least = _WEAKEST * left.max()
+    found: list[str] = []
     while len(found) < _MOST_PATTERNS and left.max() > least:
         peak = np.unravel_index(left.argmax(), left.shape)
         spacing, azimuth = geometry.wave(float(kx[peak]), float(ky[peak]))

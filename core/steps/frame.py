@@ -47,7 +47,7 @@ class Frame:
     def running_mean(self, values: Array, mx: int, my: int) -> Array:
         """Over the live among (2·mx + 1) × (2·my + 1) samples of a slice, zero where dead."""
         if (mx, my) not in self._shares:
-            self._shares[mx, my] = self._weights / np.maximum(box_sum(self._weights, mx, my), 1)
+            self._shares[mx, my] = np.divide(self._weights, box_sum(self._weights, mx, my).clip(1))
         sums = box_sum(values, mx, my)
         sums *= self._shares[mx, my]
         return sums
@@ -68,7 +68,7 @@ class Frame:
             padded *= self._taper
         # "ortho" also keeps NumPy in single precision, which is several times faster.
         spectrum = np.fft.rfft(padded, norm="ortho")
-        return np.fft.fft(spectrum, axis=0, norm="ortho", out=spectrum)
+        return np.asarray(np.fft.fft(spectrum, axis=0, norm="ortho", out=spectrum), np.complex64)
 
     def reverse(self, spectrum: Spectrum) -> Array:
         """The slice that has this spectrum, zero where dead."""
@@ -91,7 +91,7 @@ class Frame:
         share = box_sum(covered, reach, reach)
         at_edge = (reach + _BRIDGED) / (2 * reach + 1)
         rise = np.clip((share / max(share.max(), 1) - at_edge) / (1 - at_edge), 0, 1)
-        return rise * rise * (3 - 2 * rise)
+        return np.asarray(rise * rise * (3 - 2 * rise), np.float32)
 
     @cached_property
     def _rings(self) -> list[tuple[NDArray[np.intp], NDArray[np.intp], Array]]:
@@ -139,7 +139,7 @@ def wavenumbers(shape: tuple[int, int]) -> tuple[Array, Array]:
     return kx.astype(np.float32)[:, None], ky.astype(np.float32)[None, :]
 
 
-def surrounded(half: Array, mx: int, my: int) -> Array:
+def surrounded(half: NDArray, mx: int, my: int) -> NDArray:
     """A half spectrum's magnitude or mask, with the mx and my cells that lie beyond each side."""
     nx, width = half.shape
     ny = 2 * (width - 1)

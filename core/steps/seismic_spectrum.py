@@ -34,7 +34,7 @@ def low_pass(block: Array, cut: float) -> Array:
     response = (np.cos(np.pi / 2 * fall) ** 2).astype(np.float32)
     spectra = np.fft.rfft(np.ascontiguousarray(np.moveaxis(block, 0, -1)), length, norm="ortho")
     traces = np.fft.irfft(spectra * response, length, norm="ortho")
-    passed = np.ascontiguousarray(np.moveaxis(traces[..., :count], -1, 0))
+    passed = np.ascontiguousarray(np.moveaxis(traces[..., :count], -1, 0), np.float32)
     passed[passed == 0] = -0.0
     passed[~live(block)] = 0
     return passed

@@ -16,7 +16,7 @@ def box_sum(values: Array, mx: int, my: int) -> Array:
     mx, my = min(mx, nx), min(my, ny)
     sums = np.empty((nx, ny), np.float32)
     columns, running = np.zeros(ny), np.zeros(ny + 2 * my + 1)
-    _box_sum(np.require(values, np.float32, "CW"), mx, my, columns, running, sums)
+    _box_sum(np.require(values, np.float32, ["C", "W"]), mx, my, columns, running, sums)
     return sums
 
 
@@ -26,7 +26,9 @@ def box_sum_reference(values: Array, mx: int, my: int) -> Array:
 
 
 @kernel
-def _box_sum(values: Array, mx: int, my: int, columns: Array, running: Array, sums: Array) -> None:
+def _box_sum(
+    values: Array, mx: int, my: int, columns: NDArray, running: NDArray, sums: Array
+) -> None:
     nx, ny = values.shape
     inner, ahead = running[my + 1 :], running[2 * my + 1 :]
     for x in range(-mx, nx):
@@ -56,11 +58,11 @@ def vertical_median(block: Array, alive: NDArray[np.bool_], height: int) -> Arra
     An even `height` counts as the next odd one. Of two middle values, either may be taken.
     """
     count, half = len(block), min(height // 2, len(block))
-    values = np.require(block, np.float32, "CW").reshape(count, -1)
+    values = np.require(block, np.float32, ["C", "W"]).reshape(count, -1)
     ordered = np.empty((2, 2 * half + 3, _LANES), np.float32)
     recent, spare = (np.empty((rows, _LANES), np.float32) for rows in (2 * half + 1, 3))
     medians = np.empty_like(values)
-    flags = np.require(alive, requirements="CW").reshape(count, -1)
+    flags = np.require(alive, requirements=["C", "W"]).reshape(count, -1)
     _vertical_median(values, flags, ordered, recent, spare, medians)
     return medians.reshape(block.shape)
 
@@ -80,7 +82,7 @@ def vertical_median_reference(
 
 @kernel
 def _vertical_median(
-    values: Array, alive: Array, ordered: Array, recent: Array, spare: Array, medians: Array
+    values: Array, alive: NDArray, ordered: Array, recent: Array, spare: Array, medians: Array
 ) -> None:
     """Keeps each trace's window sorted, with no branch, so that neighbouring traces vectorise.
 

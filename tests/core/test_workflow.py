@@ -85,6 +85,15 @@ def test_another_attribute_or_horizon_makes_everything_stale(workflow, name, val
     assert steps_run(workflow) == TITLES
 
 
+def test_steps_leave_alone_what_others_keep_in_the_workspace(workflow):
+    other = workflow.workspace.load(ArrayVolume(-land_cube()), Watcher())
+    with pytest.raises(CancelledError):
+        workflow.run(7, Watcher("Summing up"))
+    workflow.run()
+    assert (other.read() == -land_cube()).all()
+    assert workflow.volumes()["noise"].read().any()
+
+
 def test_a_cancelled_run_keeps_its_finished_steps(workflow):
     with pytest.raises(CancelledError):
         workflow.run(7, Watcher("Subtract", 0))
