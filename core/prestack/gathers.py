@@ -1,6 +1,7 @@
 """A prestack file as shots, in whatever order its traces come."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,12 @@ class Spread:
     spacing: float
     unplaced: Indices
 
+    def line(self, number: int) -> "Spread":
+        """One of its lines alone."""
+        own = self.lines == number
+        names = "traces", "lines", "channels", "receivers", "offsets", "first_times"
+        return replace(self, **{name: getattr(self, name)[own] for name in names})
+
 
 class Gathers:
     """Opens SEG-Y, .H or .rsf. It keeps a row for each run of one shot's traces, not each trace."""
@@ -63,6 +70,13 @@ class Gathers:
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    @cached_property
+    def source_order(self) -> tuple[Indices, Indices]:
+        """The shots by source line and along it, and the line of each shot."""
+        direction, spacing = lines.heading(self.sources, self.numbers)
+        labels = lines.trace_lines(self.sources, direction, spacing)
+        return lines.in_order(labels, self.sources, direction)
 
     def spread(self, shot: int) -> Spread:
         """Shots count from 0, in the order of their numbers."""

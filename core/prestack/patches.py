@@ -9,7 +9,6 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from . import lines
 from .gathers import Gathers, Spread
 from .settings import GroundRollSettings
 from .tracefile import Floats, Indices
@@ -53,10 +52,7 @@ def source_lines(gathers: Gathers, settings: GroundRollSettings) -> list[Indices
         return list(shots[:, None])
     if not np.ptp(sources, axis=0).any():  # only their order says where they are
         return [shots]
-    direction, spacing = lines.heading(sources, gathers.numbers)
-    order, labels = lines.in_order(
-        lines.trace_lines(sources, direction, spacing), sources, direction
-    )
+    order, labels = gathers.source_order
     near = _NEAR * gathers.spread(int(gathers.sizes.argmax())).spacing
     far = np.hypot(*np.diff(sources[order], axis=0).T) > (
         near if settings.neighbours == "auto" else np.inf

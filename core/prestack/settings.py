@@ -8,7 +8,9 @@ from ..declarations import Settings, declare
 from ..errors import DefootprintError
 from ..io.options import ImportOptions
 
-_SPEEDS = (10, 50_000)
+#: Whichever the file is in.
+SPEED_UNIT = "m/s or ft/s"
+_SPEED: dict[str, Any] = {"unit": SPEED_UNIT, "range": (10, 50_000)}
 _BYTES = (1, 237)
 
 
@@ -56,10 +58,10 @@ class GroundRollSettings(Settings):
     """Velocities are in the file's length unit per second."""
 
     slow_velocity: float = declare(
-        1000.0, "Slow edge", "Group velocity of the end of the ground roll.", range=_SPEEDS
+        1000.0, "Slow edge", "Group velocity of the end of the ground roll.", **_SPEED
     )
     fast_velocity: float = declare(
-        1700.0, "Fast edge", "Group velocity of the start of the ground roll.", range=_SPEEDS
+        1700.0, "Fast edge", "Group velocity of the start of the ground roll.", **_SPEED
     )
     margin: float = declare(
         80.0,
@@ -72,7 +74,7 @@ class GroundRollSettings(Settings):
         50.0, "High cut", "Nothing above this frequency changes.", unit="Hz", range=(2, 5000)
     )
     phase_velocity: float = declare(
-        1500.0, "Phase velocity", "Linear moveout at this speed flattens the roll.", range=_SPEEDS
+        1500.0, "Phase velocity", "Linear moveout at this speed flattens the roll.", **_SPEED
     )
     dip_range: float = declare(
         30.0,

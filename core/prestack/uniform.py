@@ -18,7 +18,7 @@ Spectra = NDArray[np.complex64]
 _DEPTH = 2  # cables from which a filter predicts the next
 _WIDTH = 3  # channels that it takes from each
 _PADDING = 6  # of the wavenumber axis across the cables, in widths of the wider spread
-_FILTER_DAMPING, _FIT_DAMPING = 1e-3, 1e-2
+_FILTER_DAMPING, _FIT_DAMPING = 1e-3, 1e-3
 _FAINT = 1e-4  # of the greatest power: other frequencies and times are left out
 _AT_ONCE = 64  # frequency slices, whose masks then stay in the processor's cache
 
@@ -94,7 +94,8 @@ def _extrapolated(
     width = fft.next_fast_len(_PADDING * (np.ptp(np.r_[cables, own]) + 1))
     # To multiply by the mask is to convolve the cables with `spreading`. Alone that loses
     # amplitude, so it is applied to those cables that it turns into the recorded ones.
-    spreading = fft.ifft(masks(filters, (channels, width), epsilon))
+    # The mask acts twice, since its skirts would make events fade from cable to cable.
+    spreading = fft.ifft(masks(filters, (channels, width), epsilon) ** 2)
     spreading /= spreading[..., :1].real
     fit = spreading[..., own[:, None] - own] + _FIT_DAMPING * np.eye(recorded, dtype=np.float32)
     wider = spreading[..., cables[:, None] - own] @ np.linalg.solve(fit, spectra[..., None])

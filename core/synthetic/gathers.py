@@ -23,7 +23,7 @@ from ..volume import Array
 INTERVAL = 0.004  # s
 #: Suits `ground_roll` with its default speed.
 LAND_SETTINGS = GroundRollSettings(
-    slow_velocity=520, fast_velocity=1050, phase_velocity=860, high_cut=45
+    slow_velocity=600, fast_velocity=1050, phase_velocity=860, high_cut=45
 )
 _ORIGIN = np.array([480_000.0, 3_650_000.0])
 
