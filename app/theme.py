@@ -48,6 +48,7 @@ THEMES = {
 _STYLE = Template("""
 QToolTip { color: $text; background: $card; border: 1px solid $border; padding: 4px; }
 QScrollArea { border: none; }
+QScrollArea[role="sidebar"] { border-bottom: 1px solid $border; }
 QScrollBar:vertical { width: 10px; background: $window; margin: 4px 0; }
 QScrollBar:horizontal { height: 10px; background: $window; margin: 0 4px; }
 QScrollBar::handle { background: $border; border-radius: 3px; margin: 0 2px; min-height: 28px; }
@@ -65,6 +66,7 @@ QStatusBar::item { border: none; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }
 QTabBar::tab { padding: 6px 7px; color: $muted; border-bottom: 2px solid transparent; }
 QTabWidget > QTabBar::tab { padding: 6px 16px; }
+QTabBar[role="steps"]::tab { padding: 6px 3px; margin-right: 12px; }
 QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QProgressBar { border: none; border-radius: 3px; background: $border; max-height: 6px; }

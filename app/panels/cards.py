@@ -90,6 +90,7 @@ class Sidebar(QWidget):
         self._column.setSpacing(8)
         self._column.addStretch(1)
         self.scroller = QScrollArea(widgetResizable=True)
+        self.scroller.setProperty("role", "sidebar")
         self.scroller.setWidget(content)
         self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.footer = row()

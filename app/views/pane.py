@@ -153,6 +153,7 @@ class ImagePane(pg.GraphicsView):
         colours, bold = theme.current(), self.font()
         bold.setBold(True)
         self.setBackground(colours.card)
+        self.box.setBackgroundColor(colours.tint)  # no colour map has it: it shows dead samples
         self.title.setFont(bold)
         self.title.setBrush(QColor(colours.text))
         plane = self.frame.plane
@@ -222,7 +223,7 @@ class _Ruler(pg.AxisItem):
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         digits = max(len(f"{value:.0f}") for value in (low, high)) + 2 * (abs(high - low) < 5)
-        pixels = 34 if self.orientation == "left" else 8 * digits + 22
+        pixels = 34 if self.orientation == "left" else 8 * digits + 10
         least = abs(high - low) * max(pixels, size / 9) / max(size, 1) or 1.0
         decade = 10.0 ** int(f"{least:e}".split("e")[1])
         return [(next(decade * n for n in (1, 2, 5, 10) if decade * n >= least), 0)]

@@ -75,19 +75,22 @@ def attributes(named: dict[str, Volume], name: str, position: Position) -> Shown
     """An attribute before and after, in the same colours."""
     from ...core.attributes import ATTRIBUTES, attribute_volume
 
-    declared, frames = ATTRIBUTES[name], []
-    for key, when in (("input", "before"), ("filtered", "after")):
-        if key in named:
-            volume = attribute_volume(name, named[key])
-            frame = attribute(f"{declared.title} {when}", volume, position)[0]
-            frames.append(replace(frame, legend=declared.title, unit=declared.unit))
-    return [replace(frame, limits=frames[0].limits) for frame in frames]
+    title, unit = ATTRIBUTES[name].title, ATTRIBUTES[name].unit
+    frames = [
+        volume_frame(
+            f"{title} {when}", attribute_volume(name, named[key]), position, kind="attribute"
+        )
+        for key, when in (("input", "before"), ("filtered", "after"))
+        if key in named
+    ]
+    frames = [replace(frame, limits=frames[0].limits, legend=title, unit=unit) for frame in frames]
+    return _outlined(frames, position.read(named["input"]))
 
 
-def attribute(title: str, volume: Volume, position: Position) -> list[Frame]:
-    values = position.read(volume)
-    frame = Frame(title, values, plane_at(volume.geometry, position), "attribute")
-    return _outlined([frame], values)
+def attribute_file(attribute: Volume, seismic: Volume, position: Position) -> Shown:
+    plane = plane_at(seismic.geometry, position)
+    frame = Frame("Attribute file", position.read(attribute), plane, "attribute")
+    return _outlined([frame], position.read(seismic))
 
 
 def _outlined(frames: list[Frame], seismic: Array) -> list[Frame]:

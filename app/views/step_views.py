@@ -48,6 +48,7 @@ class StepViews(QWidget):
         super().__init__()
         self._context, self._opener, self._runner = context, opener, runner
         self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setProperty("role", "steps")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for title, hint in _TABS.items():
             self.tabs.setTabToolTip(self.tabs.addTab(title), tip(hint))
@@ -150,7 +151,7 @@ class StepViews(QWidget):
         elif view == RESULT:
             source = partial(sources.volumes, named)
         elif self._chosen_attribute(workflow) == _FROM_FILE and workflow.attribute is not None:
-            source = partial(sources.attribute, "Attribute file", workflow.attribute)
+            source = partial(sources.attribute_file, workflow.attribute, named["input"])
         else:
             source = partial(sources.attributes, named, self.attribute.currentText())
         self.again.setEnabled("noise" in named)
