@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from . import theme
 from .dialogs.messages import show_error
+from .interpreter import favour_the_window
 from .logs import logger, start_log
 from .window import MainWindow
-from .workers import favour_the_window
 
 _INTERRUPTED = 130  # the status that shells give to Ctrl-C
 

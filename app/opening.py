@@ -1,6 +1,5 @@
 """Brings the open survey into line with the files that the session names."""
 
-import gc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ from ..core.io import AmbiguousFileError, ImportOptions, read_volume
 from ..core.volume import Array, Volume
 from .context import Context
 from .dialogs import messages
+from .interpreter import collect_everything
 from .panels.form import with_labels
 
 if TYPE_CHECKING:
@@ -137,7 +137,7 @@ class Opener(QObject):
         self.context.update(seismic=path, seismic_options=options)
         self.context.scale.fit(None)
         if self._retired:
-            gc.collect()  # the old survey's arrays, before the new one's memory is budgeted
+            collect_everything()  # before the new survey's memory is budgeted
         self._load()
 
     def _load(self) -> None:

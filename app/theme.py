@@ -61,6 +61,7 @@ QCheckBox::indicator:unchecked {
     background: $field; }
 QCheckBox::indicator:unchecked:focus { border-color: $accent; }
 QCheckBox::indicator:unchecked:disabled { border-color: $border; background: $window; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QStatusBar { border-top: 1px solid $border; }
 QStatusBar::item { border: none; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }

@@ -1,14 +1,12 @@
 """Threads: the only place where the window calls the engine's long jobs."""
 
-import gc
-import sys
 import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, QTimer, Signal
+from PySide6.QtCore import QObject, QThread, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ..core.compute.progress import Progress
@@ -17,8 +15,6 @@ from .dialogs.messages import show_error
 from .widgets import label, row, tool
 
 _REPORT_INTERVAL = 0.05  # s
-_SWITCH_INTERVAL = 0.0002  # s
-_COLLECTION_INTERVAL = 250  # ms
 
 
 class Worker(QThread):
@@ -242,17 +238,3 @@ def shut_down(widget: QWidget) -> None:
         bar.shut_down()
     for fetcher in widget.findChildren(Fetcher):
         fetcher.shut_down()
-
-
-def favour_the_window(owner: QObject) -> QTimer:
-    """Keep Python itself from stalling the window while threads work.
-
-    One repaint takes the interpreter's lock hundreds of times, and must not wait 5 ms for each.
-    Garbage is collected here, since a worker that did it would destroy widgets in the wrong thread.
-    """
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    gc.disable()
-    timer = QTimer(owner, interval=_COLLECTION_INTERVAL)
-    timer.timeout.connect(lambda: gc.collect(1))
-    timer.start()
-    return timer

@@ -4,39 +4,29 @@ from importlib.metadata import version
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QGridLayout, QWidget
 
 from .. import theme
 from ..shortcuts import COMMANDS, GESTURES
 from ..widgets import label
 from .messages import tell
 
-_COLUMNS = (("File", "Edit", "Run", "Help"), ("View", "Go"))
+_COLUMNS = (("File", "Edit", "Run"), ("View", "Go", "Help"))
 
 
 def show_shortcuts(parent: QWidget) -> None:
     dialog = QDialog(parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setWindowTitle("Keyboard and mouse")
-    grid = QGridLayout(dialog)
-    grid.setContentsMargins(18, 14, 18, 14)
-    grid.setHorizontalSpacing(18)
-    grid.setVerticalSpacing(3)
-    columns = [{menu: _keys_in(menu) for menu in menus} for menus in _COLUMNS]
-    columns[0]["Mouse"] = list(GESTURES.items())
-    for place, groups in enumerate(columns):
-        line = 0
-        for title, entries in groups.items():
-            heading = label(title, "title")
-            heading.setContentsMargins(0, 6, 0, 0)
-            grid.addWidget(heading, line, 2 * place)
-            for offset, (keys, text) in enumerate(entries, 1):
-                grid.addWidget(label(keys, "muted"), line + offset, 2 * place)
-                grid.addWidget(label(text), line + offset, 2 * place + 1)
-            line += len(entries) + 1
+    left, right = ({menu: _keys_in(menu) for menu in menus} for menus in _COLUMNS)
     close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     close.rejected.connect(dialog.reject)
-    grid.addWidget(close, grid.rowCount(), 0, 1, 4)
+    grid = QGridLayout(dialog)
+    grid.setContentsMargins(18, 8, 18, 14)
+    grid.setHorizontalSpacing(36)
+    grid.addLayout(_column(left | {"Mouse": list(GESTURES.items())}), 0, 0)
+    grid.addLayout(_column(right), 0, 1)
+    grid.addWidget(close, 1, 0, 1, 2)
     dialog.show()
 
 
@@ -56,3 +46,16 @@ def _keys_in(menu: str) -> list[tuple[str, str]]:
         for each in COMMANDS.values()
         if each.menu == menu and each.keys
     ]
+
+
+def _column(groups: dict[str, list[tuple[str, str]]]) -> QFormLayout:
+    column = QFormLayout()
+    column.setHorizontalSpacing(18)
+    column.setVerticalSpacing(3)
+    for title, entries in groups.items():
+        heading = label(title, "title")
+        heading.setContentsMargins(0, 8, 0, 0)
+        column.addRow(heading)
+        for keys, text in entries:
+            column.addRow(label(keys, "muted"), label(text))
+    return column

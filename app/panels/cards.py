@@ -17,6 +17,7 @@ _STATES = {
     "done": "The result is up to date.",
     "stale": "A setting or an input has changed since this step ran. Execute it again.",
 }
+_NARROWEST = 360  # pixels
 _FORM_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
 
 
@@ -100,7 +101,7 @@ class Sidebar(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.scroller)
         layout.addLayout(self.footer)
-        self.setMinimumWidth(48 * self.fontMetrics().horizontalAdvance("0"))
+        self.setMinimumWidth(max(_NARROWEST, 48 * self.fontMetrics().horizontalAdvance("0")))
         self.add(*cards)
 
     def add(self, *cards: QWidget) -> None:

@@ -136,7 +136,7 @@ class SettingsForm(QWidget):
                 self._refused.pop(key, None)
             except DefootprintError as error:
                 if finished:
-                    self._refused[key] = entry, str(with_labels(error, self.model.value))
+                    self._refused[key] = entry, labelled(str(error), self.model.value)
                     self._show_problems()
                 return
         self._entering = key
@@ -161,10 +161,14 @@ class SettingsForm(QWidget):
         self.message.setVisible(bool(self._refused))
 
 
-def with_labels(error: Exception, settings: Settings) -> Exception:
-    """The engine names a setting by its key, and a form by its label."""
-    if not isinstance(error, DefootprintError):
-        return error
+def labelled(text: str, settings: Settings) -> str:
+    """The engine names a setting by its key or its flag, and a form by its label."""
     labels = {key: declared.label for key, declared in settings.declarations().items()}
-    keys = r"^\w+(?= )|(?<= )\w+_\w+(?![.]\w)"
-    return DefootprintError(re.sub(keys, lambda word: labels.get(word[0], word[0]), str(error)))
+    labels |= {"--" + key.replace("_", "-"): f"“{name}”" for key, name in labels.items()}
+    names = r"^\w+(?= )|(?<= )\w+_\w+\b(?![.]\w)|--[a-z-]+"
+    return re.sub(names, lambda word: labels.get(word[0], word[0]), text)
+
+
+def with_labels(error: Exception, settings: Settings) -> Exception:
+    bad_input = isinstance(error, DefootprintError)
+    return DefootprintError(labelled(str(error), settings)) if bad_input else error

@@ -13,6 +13,7 @@ from ..dialogs import messages
 from ..opening import Opener
 from ..widgets import label, row, tip, tool
 from .cards import Card
+from .form import labelled
 from .path_field import PathField
 
 _FILES = {
@@ -93,7 +94,10 @@ class InputsCard(Card):
         files = [volume, *((workflow.attribute, workflow.horizon) if workflow else ())]
         parts = ["\n".join([str(file.path), *file.notes]) for file in files if file is not None]
         parts.insert(1, _ranges(volume.geometry))
-        messages.inform(self, "\n\n".join(parts))
+        session = self._context.session
+        text = labelled("\n\n".join(parts), session.seismic_options)
+        text += "\n\nThe ⚙ beside a file changes how it is read."
+        messages.inform(self, labelled(text, session.horizon_options))
 
 
 class OutputCard(Card):

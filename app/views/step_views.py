@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QTabBar, QVBoxLayout, QWidget
 
+from ...core.io import ImportOptions
 from ...core.parameters import Parameters
 from .. import theme
 from ..context import Context
@@ -14,6 +15,7 @@ from ..masks.controls import MaskToolbar
 from ..masks.model import MaskEdits
 from ..masks.overlay import MaskTool
 from ..opening import Opener
+from ..panels.form import labelled
 from ..running import StepRunner
 from ..widgets import Choice, label, row, tip, tool
 from . import sources
@@ -198,7 +200,7 @@ class StepViews(QWidget):
             return f"A first look at some of the survey’s traces, {rest}.", False
         step = SUBTRACT if view > SUBTRACT else view
         if view == INPUT:
-            notes = " ".join(workflow.seismic.notes)
+            notes = labelled(" ".join(workflow.seismic.notes), ImportOptions())
             more = "… (Details, on the form, has the rest.)"
             return textwrap.shorten(notes, _LONGEST_NOTES, placeholder=more) or hint, False
         if workflow.state(step) == "done" and (view <= SUBTRACT or "noise" in workflow.volumes()):

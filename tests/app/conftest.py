@@ -40,6 +40,7 @@ def new_window(qapp, qtbot, home):
         assert not any(thread.isRunning() for thread in window.findChildren(QThread))
         window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.unfreeze()
     gc.enable()
     assert not unread
 

@@ -245,7 +245,10 @@ def test_everything_fits_a_small_laptop(window, page):
     for view in range(page.views.tabs.count()):
         click_tab(page.views.tabs, view)
         settle(window)
-        assert (window.width(), window.height()) == (1366, 768)
+        press(window, "W")
+        least = window.minimumSizeHint()
+        assert least.width() <= 1280  # a full HD screen at 150%
+        assert least.height() <= 620
     assert not page.sidebar.scroller.horizontalScrollBar().isVisible()
     for label in page.findChildren(QLabel):
         if label.isVisible() and not label.wordWrap():
