@@ -33,6 +33,8 @@ class StepRunner(QObject):
         self._outputs: tuple[Path, Path] | None = None
         self._overwrite = self._checked = self._asking = False
         self._written: tuple[object, tuple[Path, Path]] | None = None
+        self._notes: dict[str, None] = {}  # what the writing remarked on, each thing once
+        context.jobs.noted.connect(self._keep_note)
         opener.ready.connect(self._advance)
         context.jobs.stopped.connect(self._give_up)
         context.session_changed.connect(self._pass_on_parameters)
@@ -42,7 +44,7 @@ class StepRunner(QObject):
     def state(self, step: int) -> str:
         workflow = self.context.workflow
         state = workflow.state(step) if workflow else "not run"
-        if step == LAST and self._written is None:
+        if step == LAST and (self._written is None or self.context.session.seismic is None):
             state = "not run"
         elif step == LAST and self._written != (self._recipe(), self._paths()):
             state = "stale"
@@ -53,7 +55,7 @@ class StepRunner(QObject):
     def summary(self, step: int) -> str:
         if step == LAST and self._written is not None:
             filtered, noise = self._written[1]
-            return f"Wrote {filtered.name} and {noise.name}."
+            return " ".join([f"Wrote {filtered.name} and {noise.name}.", *self._notes])
         return self.context.workflow.summary(step) if self.context.workflow else ""
 
     def execute(
@@ -125,8 +127,14 @@ class StepRunner(QObject):
 
     def _start(self, step: int, title: str, work: Callable[[Progress], object]) -> None:
         self._running = step
+        if step == LAST:
+            self._notes.clear()
         done = partial(self._done, step)
         self.context.jobs.start(title, work, done, on_error=self._complain, on_end=self._ended)
+
+    def _keep_note(self, sentence: str) -> None:
+        if self._running == LAST:
+            self._notes[sentence] = None
 
     def _complain(self, error: Exception) -> None:
         messages.show_error(self.context.jobs, with_labels(error, self.context.session.parameters))
@@ -140,7 +148,7 @@ class StepRunner(QObject):
     def _done(self, step: int, written: tuple[object, tuple[Path, Path]]) -> None:
         if step == LAST:
             self._written = written
-            self.context.said.emit(f"{self.summary(LAST)[:-1]} to {written[1][0].parent}")
+            self.context.said.emit("Wrote {} and {.name}".format(*written[1]))
             self._arrive()
         if step:
             self.finished.emit(step)

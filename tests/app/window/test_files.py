@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 
 from defootprint.app.sessions import recent_files
+from defootprint.core.edits import Notch
 from defootprint.core.geometry import Geometry
 from defootprint.core.io import read_volume, write_volume
+from defootprint.core.parameters import Parameters
 from defootprint.core.session import Session
 from defootprint.core.synthetic import survey as synthetic
 from defootprint.core.volume import ArrayVolume
+from support.segy import write_segy
 from support.window import (
     answering,
     button,
@@ -271,3 +274,24 @@ def test_resources_reach_the_engine_and_scratch_is_freed(window, page, files, tm
     with answering("Don’t save"):
         window.close()
     assert not any(scratch.rglob("*.chunk"))
+
+
+def test_a_session_with_no_survey_empties_the_window(window, page, tmp_path):
+    execute(window, 7)
+    Session().save(tmp_path / "empty.toml")
+    with answering("Don’t save"):
+        drop(window, tmp_path / "empty.toml")
+        settle(window)
+    assert page.welcome.isVisible()
+    assert states(window) == ["not run"] * 7
+
+
+def test_what_the_writing_remarks_on_stays_on_the_panel(window, tmp_path):
+    cube = np.rint(3 * np.random.default_rng(0).standard_normal((24, 24, 12)))
+    write_segy(tmp_path / "bytes.sgy", cube, code=8)
+    parameters = Parameters(method="classic", edits=(Notch(kx=0.3, radius=0.1),))
+    Session(seismic=tmp_path / "bytes.sgy", parameters=parameters).save(tmp_path / "bytes.toml")
+    drop(window, tmp_path / "bytes.toml")
+    settle(window)
+    execute(window, 7)
+    assert "rounded" in window.footprint.steps.panels[7].summary.text()
