@@ -1,17 +1,13 @@
 """What the two prestack pages share: the file, its shots, the outputs and the session."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ClassVar
 
-import platformdirs
 from PySide6.QtWidgets import QWidget
 
-from ...core.compute.progress import Progress
 from ...core.declarations import Settings
 from ...core.errors import DefootprintError
 from ...core.geometry import Axis
@@ -27,8 +23,8 @@ from ..views.comparison import Comparison
 from ..widgets import Slider, button, label, row, tool
 from .measure_views import ViewTabs
 from .page import Page
+from .prestack_files import KINDS, demo_gathers, read_gathers
 
-_KINDS = "Gathers (*.sgy *.segy *.SGY *.SEGY *.H *.rsf);;All files (*)"
 _NO_FILE = "Choose a file of shot gathers, or press Demo."
 
 
@@ -50,7 +46,7 @@ class PrestackPage(Page):
         self._depends: dict[StepPanel, Callable[[], object]] = {}
         self.model: SettingsModel[Any] = SettingsModel(self.form.settings)
         self.options = SettingsModel(self.form.options)
-        self.input = PathField("Gathers", "Shot gathers in any order.", kinds=_KINDS)
+        self.input = PathField("Gathers", "Shot gathers in any order.", kinds=KINDS)
         self.about = label(role="muted", wrap=True)
         self.options_form = SettingsForm(self.options)
         self.options_form.hide()
@@ -66,7 +62,7 @@ class PrestackPage(Page):
         self.output_panel = self.step("Whole file", "", action, self.write, lambda: self.form)
         self.targets: dict[str, PathField] = {}
         for place, (name, (title, help, _)) in enumerate(self.outputs.items()):
-            field = self.targets[name] = PathField(title, help, kinds=_KINDS, purpose="save")
+            field = self.targets[name] = PathField(title, help, kinds=KINDS, purpose="save")
             field.chosen.connect(partial(self._choose_output, name))
             self.output_panel.body.insertWidget(1 + 2 * place, label(title))
             self.output_panel.body.insertWidget(2 + 2 * place, field)
@@ -149,20 +145,12 @@ class PrestackPage(Page):
         return source.with_name(f"{source.stem}_{ending}{source.suffix if known else '.sgy'}")
 
     def open_demo(self) -> None:
-        def make(_: Progress) -> Path:
-            cache = platformdirs.user_cache_path("defootprint", appauthor=False)
-            path = cache / f"demo-{version('defootprint')}" / f"{self.key}-demo.sgy"
-            if not path.exists():
-                with suppress(OSError):  # writing the file then says what is wrong
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                self.write_demo(path)
-            return path
-
         def show(path: Path) -> None:
             self.model.set(self.demo_settings)
             self.open(path)
 
-        self.context.jobs.start("Making the demo gathers", make, show)
+        make = partial(demo_gathers, self.key, self.write_demo)
+        self.context.jobs.start("Making the demo gathers", lambda _: make(), show)
 
     def write(self) -> None:
         if not self.ready(self.output_panel):
@@ -265,29 +253,15 @@ class PrestackPage(Page):
             return
         self._opened = wanted
 
-        def read(progress: Progress) -> tuple[Gathers, str]:
-            assert form.input is not None
-            gathers = Gathers(form.input, form.options, progress)
-            return gathers, " ".join([gathers.describe(), *gathers.notes])
-
         def show(outcome: tuple[Gathers | None, str]) -> None:
             if wanted is self._opened:
                 self._show_file(*outcome)
 
-        def refuse(error: Exception) -> None:
-            if isinstance(error, DefootprintError):
-                show(
-                    (None, f"{error} (Here, press Headers.)" if "--" in str(error) else str(error))
-                )
-            else:
-                messages.show_error(self, error)
-
         self._show_file(None, "Reading the trace headers…" if form.input else "")
         if form.input:
+            read = partial(read_gathers, form.input, form.options, lambda: wanted is self._opened)
             unread = partial(show, (None, "The file has not been read. Choose it again."))
-            self.context.jobs.start(
-                "Reading trace headers", read, show, on_error=refuse, on_end=unread
-            )
+            self.context.jobs.start("Reading trace headers", read, show, on_end=unread)
 
     def _show_file(self, gathers: Gathers | None, words: str) -> None:
         self.gathers = gathers

@@ -141,8 +141,8 @@ class Gathers:
 
         Numbers may repeat from swath to swath or be junk, and a source may drift within a shot.
         """
-        ways = [[0]] if self.headers.options.shot_byte else [[0, 1, 2], [0], [1, 2]]
-        for columns in ways:
+        by_number = self.headers.options.shot_byte or not self.headers.has_positions
+        for columns in [[0]] if by_number else [[0, 1, 2], [0], [1, 2]]:
             _, first, shots = np.unique(keys[:, columns], True, True, axis=0)
             shots = shots.ravel()
             sizes = np.bincount(shots, lengths)

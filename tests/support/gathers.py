@@ -25,7 +25,9 @@ class Segy:
 def read_segy(path):
     with segyio.open(path, ignore_geometry=True) as file:
         headers = np.array([np.frombuffer(header.buf, np.uint8).copy() for header in file.header])
-        return Segy(file.trace.raw[:], headers, int(file.format), bytes(file.text[0]).decode())
+        return Segy(
+            file.trace.raw[:], headers, int(file.format), bytes(file.text[0]).decode("latin-1")
+        )
 
 
 def write_segy(path, traces, columns, *, format=5, feet=False):

@@ -1,0 +1,47 @@
+"""How the prestack pages come by their gathers. These run in worker threads."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+
+from ...core.compute.progress import Progress
+from ...core.errors import DefootprintError
+from ...core.prestack.gathers import Gathers
+from ...core.prestack.settings import GatherOptions
+
+KINDS = "Gathers (*.sgy *.segy *.SGY *.SEGY *.H *.rsf);;All files (*)"
+
+
+def read_gathers(
+    path: Path, options: GatherOptions, wanted: Callable[[], bool], progress: Progress
+) -> tuple[Gathers | None, str]:
+    """The gathers and what they hold, or None and why not. It stops once it is not `wanted`.
+
+    A refusal is no failure of the job, since that would take the corrected one behind it too.
+    """
+
+    def report(label: str, fraction: float) -> None:
+        progress.report(label, fraction)
+        if not wanted():
+            reading.cancel()
+
+    reading = Progress(report)
+    try:
+        gathers = Gathers(path, options, reading)
+        return gathers, " ".join([gathers.describe(), *gathers.notes])
+    except DefootprintError as error:
+        return None, f"{error} (Here, press Headers.)" if " --" in str(error) else str(error)
+
+
+def demo_gathers(name: str, write: Callable[[Path], None]) -> Path:
+    """Made once, in the user's cache."""
+    cache = platformdirs.user_cache_path("defootprint", appauthor=False)
+    path = cache / f"demo-{version('defootprint')}" / f"{name}-demo.sgy"
+    if not path.exists():
+        with suppress(OSError):  # writing the file then says what is wrong
+            path.parent.mkdir(parents=True, exist_ok=True)
+        write(path)
+    return path
