@@ -30,6 +30,7 @@ _INK, _GREY, _RULE = "#39424e", "#6b7480", "#dfe3e8"
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     FigureCanvasAgg(figure).print_png(buffer)
+    figure.clear()  # or its images would wait for the garbage collector
     return buffer.getvalue()
 
 
