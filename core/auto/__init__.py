@@ -1,1 +1,5 @@
-"""The auto method."""
+"""The `auto` method: footprint as a gain, a delay and added noise, found with no tuning."""
+
+from .method import METHOD
+
+__all__ = ["METHOD"]

@@ -1,93 +1,102 @@
 """Step 1: gain, delay and amplitude attributes, from the steps between neighbouring traces.
 
 Each is held as a divergence of weighted steps. Dividing its spectrum by the Laplacian's integrates
-the steps by least squares, and an edge, a hole or a fault only leaves some steps out.
+the steps by least squares, so that an edge, a hole or a fault only leaves some steps out.
 """
 
 import numpy as np
 
 from ..volume import Array
 from .blur import Blur
-from .regression import DIP, GAIN, MISFIT, SHARPNESS, regress, steered
-from .traces import REACH, slope
+from .regression import DIP, GAIN, MISFIT, SHARPNESS, Times, divergence, regress, steered
+from .traces import REACH, node_count, slope
 
+_WINDOW = 0.85  # of the node spacing: σ of the regression's window
 _STRUCTURE = 5.0  # traces over which the dip of the geology is taken to be smooth
 _NEIGHBOURHOOD = 8.0  # traces over which a step is compared with the others
 _EVEN = 16.0  # traces over which the weights average to one
-_OUTLIER = 5.0  # times the usual misfit, at which a step has half its weight
-_HEAVIEST = 2.0
-WIN = 1.0
-FLOOR = 0.002
-TWICE = 0
-ALONG = 2
-VERT = 1
+_HEAVIEST = 2.0  # the most that a step may count for its missing neighbours
+# A step has half its weight at these multiples of what is usual around it.
+_ROUGH, _THROWN = 1.9, 3.5
+_LEAST_ROUGH, _LEAST_THROW = 0.03, 0.005  # usual values are never less; the throw is in nodes
+_LENIENCE = 16  # added noise has longer tails than gain and delay
 
 
 class Attributes:
-    """Of a block that has `REACH` slices of padding at each end."""
+    """Of blocks with `REACH` slices of padding at each end. Arrays are (axis, node, x, y).
 
-    def __init__(self, padded: Array, spacing: int, gain: Array | None = None, prior=None) -> None:
-        """`gain` is what has been undone already: the steps are scaled back by it."""
-        self.data, self.spacing = padded[REACH:-REACH], spacing
-        self.slope = np.empty_like(self.data)
-        slope(padded, self.slope)
-        count, *size = self.data.shape
-        nodes = node_count(count, spacing)
-        half = round(2 * WIN * spacing)
-        window = np.exp(-0.5 * (np.arange(1 - half, half) / (WIN * spacing)) ** 2).astype(np.float32)
-        steps = np.empty((2, 4, nodes, *size), np.float32)
+    `measure` may be repeated as footprint is taken off: faults then stand out better.
+    """
+
+    def __init__(self, padded: Array, spacing: int) -> None:
+        self.spacing = spacing
+        count, *size = padded[REACH:-REACH].shape
+        nodes, half = node_count(count, spacing), round(2 * _WINDOW * spacing)
+        places = np.arange(1 - half, half, dtype=np.float32)
+        self._window = np.exp(-0.5 * (places / np.float32(_WINDOW * spacing)) ** 2)
+        self._slope = np.empty((count, *size), np.float32)
+        self._steps = np.empty((2, 4, nodes, *size), np.float32)
+        self._dips, self._trust, self._weights = np.empty((3, 2, nodes, *size), np.float32)
+        self.gain, self.delay = np.empty((2, nodes, *size), np.float32)
+        self._structure, self._near = Blur(size, _STRUCTURE), Blur(size, _NEIGHBOURHOOD)
+        self._even = Blur(size, _EVEN)
+        self.measure(padded, again=False)
+
+    def measure(self, padded: Array, *, again: bool = True) -> None:
+        self.look_at(padded)
         for axis in (0, 1):
-            regress(self.data, self.slope, window, spacing, axis, steps[axis])
-        a, b, misfit, sharpness = (steps[:, q] for q in (GAIN, DIP, MISFIT, SHARPNESS))
-        valid = (sharpness > 0).astype(np.float32)
-        structure, near, even = (Blur(size, s) for s in (_STRUCTURE, _NEIGHBOURHOOD, _EVEN))
-        keep = valid / (1 + (misfit / 0.1) ** 2) if prior is None else prior
-        for _ in range(2 if prior is None else 1):
-            self.dips = structure.mean(b, keep)
-            if TWICE: self.dips += structure.mean(b - self.dips, keep)
-            rough = misfit + a * a + sharpness * (b - self.dips) ** 2
-            rough = along_lines(rough)
-            usual = near.mean(np.sqrt(rough), valid) ** 2 + FLOOR
-            keep = valid / (1 + ((rough / (_OUTLIER * usual)) ** 2) ** 2)
-        self.dips = structure.mean(b, keep)
-        if TWICE: self.dips += structure.mean(b - self.dips, keep)
-        self.keep = keep
-        self.live = valid[0]
-        weights = keep / usual.mean(0)
-        weights = self._evened(weights, even)
-        self.weights = self._evened(keep.copy(), even)
-        if gain is not None:
-            scale = np.maximum(1 + gain, 0.3)
-            a[0, :, :-1] *= 0.5 * (scale[:, :-1] + scale[:, 1:])
-            a[1, :, :, :-1] *= 0.5 * (scale[:, :, :-1] + scale[:, :, 1:])
-        self.gain = divergence(weights * a)
-        self.delay = divergence(weights * (self.dips - b))
+            regress(self._data, self._slope, self._window, self.spacing, axis, self._steps[axis])
+        valid = self._steps[:, SHARPNESS] > 0
+        if not again:
+            self._shares = valid[0].mean((1, 2), dtype=np.float32)
+            cover = valid.mean((0, 1), dtype=np.float32)
+            #: The traces that are live for much of the block.
+            self.alive = cover > 0.3 * cover.max()
+        # Node by node, so that the many intermediate arrays stay in the cache.
+        for axis, node in np.ndindex(valid.shape[:2]):
+            self._weigh(axis, node, valid[axis, node].astype(np.float32), again)
+        means = self._trust.mean((0, 2, 3)) + np.float32(1e-9)
+        scales = self._shares / means
+        average = np.einsum("n,anxy->xy", scales / (2 * len(scales)), self._trust)
+        boost = 1 / (self._even.fine(self._even.coarse(average)) + np.float32(1e-3))
+        for node, scale in enumerate(scales):
+            self._integrate(node, np.minimum(scale * boost, _HEAVIEST))
 
-    def _evened(self, weights, even):
-        weights *= (self.live.mean((1, 2)) / (weights.mean((0, 2, 3)) + 1e-9))[:, None, None]
-        weights /= even.fine(even.coarse(weights.mean((0, 1)))) + 1e-3
-        return np.minimum(weights, _HEAVIEST, out=weights)
+    def look_at(self, padded: Array) -> None:
+        """Take `amplitude` from this block, with the dips and weights as they are."""
+        self._data = padded[REACH:-REACH]
+        slope(padded, self._slope)
 
-    def amplitude(self, every: int = 1) -> Array:
-        out = np.empty_like(self.data[::every], order="C")
-        steered(self.data, self.slope, self.dips, self.weights, self.spacing, every, out)
+    def amplitude(self, times: Times) -> Array:
+        """What differs from trace to trace along the dip, at these samples."""
+        out = np.empty((len(times), *self._data.shape[1:]), np.float32)
+        steered(self._data, self._slope, self._dips, self._weights, self.spacing, times, out)
         return out
 
+    def steepest(self) -> Array:
+        """Along each axis, the wavenumber that the steeper reflectors have on a slice."""
+        dips, sharpness = self._dips[:, :, ::8, ::8], self._steps[:, SHARPNESS, :, ::8, ::8]
+        return np.percentile(np.abs(dips) * np.sqrt(sharpness), 90, axis=(1, 2, 3)) / (2 * np.pi)
 
-def along_lines(rough):
-    from scipy.ndimage import uniform_filter1d as u
-    out = np.empty_like(rough)
-    out[0] = u(rough[0], 2 * ALONG + 1, 2); out[1] = u(rough[1], 2 * ALONG + 1, 1)
-    return np.maximum(u(out, 2 * VERT + 1, 1), 0)
+    def _weigh(self, axis: int, node: int, valid: Array, again: bool) -> None:
+        """Distrust steps that are much rougher, or thrown much further, than those around."""
+        steps = self._steps[axis]
+        gain, dip, misfit, sharpness = (steps[q, node] for q in (GAIN, DIP, MISFIT, SHARPNESS))
+        trust = self._trust[axis, node] if again else valid / (1 + (10 * misfit) ** 2)
+        self._dips[axis, node] = dips = self._structure.mean(dip, trust)
+        rough = np.sqrt(misfit + gain * gain + sharpness * (dip - dips) ** 2)
+        rough /= _ROUGH * (self._near.mean(rough, valid) + _LEAST_ROUGH)
+        column = steps[DIP, max(node - 1, 0) : node + 2]
+        throw = np.abs(column.sum(0) / np.float32(len(column)) - dips)
+        throw /= _THROWN * (self._near.mean(throw, trust) + _LEAST_THROW * self.spacing)
+        odd = np.square(np.square(np.square(rough)) + np.square(np.square(throw)))
+        self._trust[axis, node] = valid / (1 + odd)
+        self._weights[axis, node] = valid / (1 + odd / _LENIENCE)
 
-
-def divergence(steps: Array) -> Array:
-    total = -steps[0] - steps[1]
-    total[:, 1:] += steps[0, :, :-1]
-    total[:, :, 1:] += steps[1, :, :, :-1]
-    return total
-
-
-def node_count(samples: int, spacing: int) -> int:
-    """The last node is at or just beyond the last sample."""
-    return -(-(samples - 1) // spacing) + 1
+    def _integrate(self, node: int, scale: Array) -> None:
+        steps, dips = self._steps[:, :, node], self._dips[:, node]
+        # The regression overstates small changes on a steep dip.
+        weights = self._trust[:, node] * scale / (1 + 0.25 * steps[:, SHARPNESS] * dips * dips)
+        self.gain[node] = divergence(weights * steps[:, GAIN])
+        self.delay[node] = divergence(weights * (dips - steps[:, DIP]))
+        self._weights[:, node] *= scale

@@ -1,89 +1,86 @@
-"""Land footprint: each peak is one course in time, times one slow modulation over the map."""
+"""Land footprint: each peak is one course in time, times one slow modulation over the map.
+
+That leaves few numbers to fit, so geology that shares a peak's wavenumbers stays where it is.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from ..volume import Array
-from .detection import Tuning
-from .plane import Plane, Spectra, power, wrapped
+from .plane import Plane, Spectra, power
+from .tuning import Tuning
 
-RANK = 2
-LT = 2.0
-LC = 1.5
-MIX = 0.5
-NMAX = 4
-REL = 0.45
-TS = 1.5
+_WIDEST = 0.35  # of a peak's wavenumber: the most that wandering lines spread it
+_MARGIN = 2.0  # times the noise, which a cell or a time must exceed to be kept
+_MOST_CORRELATED = 4.0  # how much more noise than white a smooth course may gather
+_ITERATIONS = 2
 
 
-class PeakModel:
-    def __init__(self, peaks: np.ndarray, plane: Plane, tuning: Tuning) -> None:
-        nx, ny = plane.shape
-        rx, ry = (int(tuning.peak_radius * n) + 1 for n in plane.shape)
-        dx, dy = (d.ravel() for d in np.meshgrid(np.arange(-rx, rx + 1) / nx, np.arange(-ry, ry + 1) / ny))
+class Peaks:
+    """The cells around some peaks, each given to the nearest."""
+
+    def __init__(self, peaks: NDArray, plane: Plane, tuning: Tuning) -> None:
+        reach = [np.arange(-(r := int(tuning.peak_radius * n)), r + 1) / n for n in plane.shape]
+        dx, dy = (offsets.ravel() for offsets in np.meshgrid(*reach))
         distance = np.hypot(dx, dy)
-        order = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= tuning.peak_radius)]
+        order = np.argsort(distance, kind="stable")[: np.sum(distance <= tuning.peak_radius)]
         dx, dy, distance = dx[order], dy[order], distance[order]
-        kx, ky = peaks[:, :1] + dx, peaks[:, 1:2] + dy
-        cells = plane.cells(kx, ky)
-        self.mirrored = np.rint(ky * ny) % ny > ny // 2
-        used = distance <= REL * np.hypot(peaks[:, :1], peaks[:, 1:2])
-        used &= plane.radius.take(cells) > tuning.k_signal
-        # On the two edge columns a cell and its mirror image are both stored: use one of them.
-        x, y = np.divmod(cells, ny // 2 + 1)
-        edge = (y == 0) | (y == ny // 2)
-        twins = np.where(edge, -x % nx * (ny // 2 + 1) + y, cells)
-        first = np.unique(np.minimum(cells, twins).T, return_index=True)[1]
+        kx, ky = (np.rint(peaks[:, [a]] * n) / n for a, n in enumerate(plane.shape))
+        cells, mirrored = plane.locate(kx + dx, ky + dy)
         nearest = np.zeros(cells.size, bool)
-        nearest[first] = True
-        self.used = used & nearest.reshape(cells.T.shape).T
-        self.cells, self.twins, self.edge = cells, twins, edge & self.used
-        self.whitening = (np.sqrt(plane.laplacian.take(cells)) * self.used).astype(np.float32)
-        ring = np.rint(distance * min(nx, ny)).astype(int)
-        self.rings = (ring[:, None] == np.arange(ring.max() + 1)).astype(np.float32)
-        reach = (distance * self.used).max(1, keepdims=True)
-        self.outer = self.used & (distance >= 0.6 * reach)
-        self.caution = tuning.caution
-        self.core = (distance < 1.6 / min(nx, ny)).astype(np.float32)
+        nearest[np.unique(cells.T, return_index=True)[1]] = True
+        used = nearest.reshape(cells.T.shape).T & (plane.radius.take(cells) > tuning.k_signal)
+        used &= distance <= np.maximum(_WIDEST * np.hypot(kx, ky), 2 / min(plane.shape))
 
-    def take(self, spectra: Spectra) -> Spectra:
-        """Indexed (peak, time, cell)."""
-        z = spectra.reshape(len(spectra), -1)[:, self.cells].transpose(1, 0, 2)
-        return np.where(self.mirrored[:, None], z.conj(), z)
+        self.cells, self._used = cells[used], used
+        self._places = np.maximum(np.cumsum(used) - 1, 0).reshape(used.shape)
+        self._sign = np.where(mirrored, -1, 1).astype(np.float32)
+        self._whitening = np.sqrt(plane.laplacian.take(cells)) * used
+        ring = np.rint(distance * min(plane.shape)).astype(int)
+        self._rings = (ring[:, None] == np.arange(ring.max() + 1)).astype(np.float32)
+        self._ring_sizes = np.maximum(used.astype(np.float32) @ self._rings, 1)
+        outer = used & (distance >= 0.6 * (distance * used).max(1, keepdims=True))
+        self._outer = (outer / np.maximum(outer.sum(1, keepdims=True), 1)).astype(np.float32)
+        self._margin = _MARGIN * tuning.caution
+        #: For display: 1 at a peak, and falling to nothing at the edge of its cells.
+        self.mask = np.broadcast_to(1 - (distance / tuning.peak_radius) ** 2, used.shape)[used] ** 2
 
-    def add(self, z: Spectra, spectra: Spectra, sign=1) -> None:
-        flat = spectra.reshape(len(spectra), -1)
-        z = sign * np.where(self.mirrored[:, None], z.conj(), z).transpose(1, 0, 2)
-        flat[:, self.cells[self.used]] += z[:, self.used]
-        twin = self.edge & (self.twins != self.cells)
-        flat[:, self.twins[twin]] += z[:, twin].conj()
+    def fit(self, observed: Spectra, smoothing: float) -> Spectra:
+        """The footprint in `observed`, indexed (time, cell). Its level is smooth over `smoothing`."""
+        z = observed.take(self._places, axis=1)
+        z.imag *= self._sign
+        z *= self._whitening
+        z = z.transpose(1, 0, 2)  # peak, time, cell
+        powers = power(z)
+        noise = gaussian_filter1d(powers @ self._outer[..., None], smoothing, axis=1)
+        noise += 0.05 * noise.mean(1, keepdims=True) + 1e-20
+        energy = (1 / noise).transpose(0, 2, 1) @ powers
+        shape = (energy >= energy.max(2, keepdims=True)).astype(np.complex64)
+        sigma = np.sqrt(noise)
+        for _ in range(_ITERATIONS):
+            course = _unit(z @ _adjoint(shape) / sigma, axis=1)
+            seen = _adjoint(course / sigma) @ z
+            shape = _unit(seen * self._kept(power(seen[:, 0]))[:, None], axis=2)
+        course = z @ _adjoint(shape) / sigma
+        level = gaussian_filter1d(power(course), smoothing, axis=1)
+        course *= sigma * np.maximum(1 - (self._margin / (level + 1e-6)) ** 2, 0)
+        shape /= np.maximum(self._whitening[:, None], 1e-6)
+        peak = np.nonzero(self._used)[0]
+        fitted = course[peak, :, 0].T * shape[:, 0][self._used]
+        fitted.imag *= self._sign[self._used]
+        return fitted
 
-    def fit(self, z: Spectra, smoothing: float) -> Spectra:
-        z = z * self.whitening[:, None]
-        outer = (self.outer / np.maximum(self.outer.sum(1, keepdims=True), 1)).astype(np.float32)
-        used = self.used.astype(np.float32)
-        counts = np.maximum(used @ self.rings, 1)
-        model = np.zeros_like(z)
-        for rank in range(RANK):
-            left = z - model
-            noise = (power(left) @ outer[..., None])[..., 0]
-            noise = gaussian_filter1d(noise, TS * smoothing, axis=1)
-            sigma = np.sqrt(noise + 0.05 * noise.mean(1, keepdims=True) + 1e-20)[..., None]
-            left /= sigma
-            energy = power(left).sum(1)
-            shape = (energy >= energy.max(1, keepdims=True)).astype(np.complex64)[:, None]
-            for _ in range(3):
-                course = left @ shape.conj().transpose(0, 2, 1)
-                course /= np.sqrt(power(course).sum(1, keepdims=True)) + 1e-12
-                raw = (course.conj().transpose(0, 2, 1) @ left)[:, 0]
-                p = power(raw)
-                floor = np.clip((p * outer).sum(1, keepdims=True), 1, NMAX)
-                expected = (1 - MIX) * ((p @ self.rings) / counts) @ self.rings.T + MIX * p
-                shape = (raw * np.maximum(1 - LC * self.caution * floor / (expected + 1e-12), 0))[:, None]
-            size = np.sqrt(power(shape).sum(2, keepdims=True)) + 1e-12
-            course = left @ (shape / size).conj().transpose(0, 2, 1)
-            local = gaussian_filter1d(power(course), TS * smoothing, axis=1)
-            course *= np.maximum(1 - (LT * self.caution * (1 + rank) / (local + 1e-12)) ** 2, 0)
-            agreement = (raw[:, None] * shape.conj()).real.sum(2, keepdims=True) + 1e-12
-            model += (course * sigma) * (shape * size / agreement)
-        return model / np.maximum(self.whitening[:, None], 1e-6)
+    def _kept(self, powers: Array) -> Array:
+        """The Wiener weight of each cell of the modulation."""
+        noise = np.clip((powers * self._outer).sum(1, keepdims=True), 1, _MOST_CORRELATED)
+        expected = (powers + (powers @ self._rings / self._ring_sizes) @ self._rings.T) / 2
+        return np.maximum(1 - self._margin * noise / (expected + 1e-12), 0)
+
+
+def _adjoint(matrices: Spectra) -> Spectra:
+    return matrices.conj().transpose(0, 2, 1)
+
+
+def _unit(vectors: Spectra, axis: int) -> Spectra:
+    return vectors / (np.sqrt(power(vectors).sum(axis, keepdims=True)) + np.float32(1e-12))

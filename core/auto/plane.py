@@ -9,6 +9,7 @@ from scipy import fft
 from ..volume import Array
 
 Spectra = NDArray[np.complex64]
+Cells = NDArray[np.intp]
 
 _PADDING = 20  # traces, so that a pattern need not repeat from one edge to the other
 
@@ -16,42 +17,53 @@ _PADDING = 20  # traces, so that a pattern need not repeat from one edge to the 
 class Plane:
     """For slices of `size`, padded to `shape`."""
 
-    def __init__(self, size: tuple[int, int], padding: int) -> None:
+    def __init__(self, size: tuple[int, ...], padding: int) -> None:
         self.size = size
         nx, ny = (2 * fft.next_fast_len((n + padding + 1) // 2, real=True) for n in size)
         self.shape = nx, ny
         kx, ky = np.meshgrid(fft.fftfreq(nx), fft.rfftfreq(ny), indexing="ij")
         self.kx, self.ky = kx.astype(np.float32), ky.astype(np.float32)
         self.radius = np.hypot(self.kx, self.ky)
-        #: What a divergence of steps does to each wavenumber.
-        self.laplacian = np.maximum(4 * (np.sin(np.pi * self.kx) ** 2 + np.sin(np.pi * self.ky) ** 2), 1e-9)
+        steps = np.sin(np.pi * self.kx) ** 2 + np.sin(np.pi * self.ky) ** 2
+        #: What taking the divergence of the steps between traces does to each wavenumber.
+        self.laplacian = np.maximum(4 * steps, 1e-9)
+        #: False for the cells of the first and last column that only mirror others.
+        self.distinct = np.ones(kx.shape, bool)
+        self.distinct[nx // 2 + 1 :, [0, -1]] = False
 
     def forward(self, slices: Array) -> Spectra:
         rows = fft.rfft(slices, self.shape[1], norm="ortho")
         return fft.fft(rows, self.shape[0], axis=-2, norm="ortho", overwrite_x=True)
 
     def reverse(self, spectra: Spectra) -> Array:
-        """The slices, with the padding cut off. `spectra` is spoiled."""
+        """The slices that have these distinct cells, without padding. `spectra` is spoiled."""
+        middle = self.shape[0] // 2
+        spectra[..., middle + 1 :, [0, -1]] = spectra[..., middle - 1 : 0 : -1, [0, -1]].conj()
         rows = fft.ifft(spectra, axis=-2, norm="ortho", overwrite_x=True)[..., : self.size[0], :]
         return fft.irfft(rows, self.shape[1], norm="ortho")[..., : self.size[1]]
 
-    def cells(self, kx: NDArray, ky: NDArray) -> NDArray[np.intp]:
-        """The flat index of the cell nearest to each wavenumber, or to its mirror image."""
+    def locate(self, kx: NDArray, ky: NDArray) -> tuple[Cells, NDArray[np.bool_]]:
+        """The flat index of the distinct cell for each wavenumber, and whether it is the mirror."""
         nx, ny = self.shape
-        x, y = np.rint(kx * nx).astype(np.intp), np.rint(ky * ny).astype(np.intp) % ny
-        mirrored = y > ny // 2
-        return np.where(mirrored, -x, x) % nx * (ny // 2 + 1) + np.where(mirrored, ny - y, y)
+        x, y = np.rint(kx * nx).astype(np.intp) % nx, np.rint(ky * ny).astype(np.intp) % ny
+        mirrored = np.where(y % (ny // 2) == 0, x > nx // 2, y > ny // 2)
+        return np.where(mirrored, -x % nx * (ny // 2 + 1) + -y % ny, x * (ny // 2 + 1) + y), mirrored
+
+    def at(self, values: NDArray, kx: NDArray, ky: NDArray) -> NDArray:
+        """A power spectrum's values at these wavenumbers."""
+        return values.take(self.locate(kx, ky)[0])
 
 
 @lru_cache(8)
-def plane_of(size: tuple[int, int], padding: int = _PADDING) -> Plane:
+def plane_of(size: tuple[int, ...], padding: int = _PADDING) -> Plane:
     return Plane(size, padding)
-
-
-def wrapped(k: NDArray) -> NDArray:
-    """Wavenumbers as they are aliased, from −0.5 to 0.5."""
-    return k - np.rint(k)
 
 
 def power(spectra: Spectra) -> Array:
     return spectra.real**2 + spectra.imag**2
+
+
+def apart(a: NDArray, b: NDArray) -> NDArray:
+    """The distance between wavenumbers (kx, ky on the last axis), with mirrors and aliases alike."""
+    squares = [(k[..., 0] ** 2 + k[..., 1] ** 2) for d in (a - b, a + b) for k in [d - np.rint(d)]]
+    return np.sqrt(np.minimum(*squares))

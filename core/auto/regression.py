@@ -5,14 +5,18 @@ the logarithm of the gain, and b is the step in time: the dip, with the footprin
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..compute.jit import kernel
 from ..volume import Array
+from .traces import between_nodes
+
+Times = NDArray[np.intp]
 
 #: What `regress` gives for each pair. Misfit and sharpness (m'²) are relative to m².
 GAIN, DIP, MISFIT, SHARPNESS = range(4)
 
-_WIDEST = 528  # crosslines; a constant stride lets the compiler vectorise the sums
+_WIDEST = 272  # crosslines; a constant stride lets the compiler vectorise the sums
 _DAMPING = 1e-3
 
 
@@ -62,19 +66,36 @@ def regress(data: Array, slope: Array, window: Array, spacing: int, axis: int, o
                     target[y] = source[y]
 
 
+def regress_reference(data: Array, slope: Array, window: Array, spacing: int, axis: int) -> Array:
+    count, half = len(data), len(window) // 2
+    centres = np.minimum(np.arange(0, count - 1 + spacing, spacing), count - 1)
+    weights = np.interp(np.arange(count) - centres[:, None], np.arange(-half, half + 1), window, 0, 0)
+    alive, m, s, step = _pairs(data, slope, axis)
+
+    def total(values: Array) -> Array:
+        return np.tensordot(weights, alive * values, 1)
+
+    mm = total(m * m) + 0.01 * total(step * step) + 1e-18
+    used = (total(np.ones_like(m)) > 0.3 * window.sum()) / mm
+    ms, md, sd, dd = (used * total(v) for v in (m * s, m * step, s * step, step * step))
+    ss = used * (total(s * s) + _DAMPING * mm)
+    a, b = np.array([md * ss - sd * ms, sd - md * ms]) / (ss - ms * ms + 1e-9)
+    return np.array([a, b, np.maximum(dd - a * md - b * sd, 0), ss], np.float32)
+
+
 @kernel
 def steered(
-    data: Array, slope: Array, dips: Array, weights: Array, spacing: int, every: int, out: Array
+    data: Array, slope: Array, dips: Array, weights: Array, spacing: int, times: Times, out: Array
 ) -> None:
-    """The divergence of the weighted steps that the dip does not explain, for one slice in `every`.
+    """The divergence of the weighted steps that the dip does not explain, at each of `times`.
 
-    `dips` and `weights` are indexed (axis, node, x, y). `out` may be wider than the data.
+    `dips` and `weights` are indexed (axis, node, x, y).
     """
     f = np.float32
     _, nx, ny = data.shape
     flux, before = np.zeros((2, ny + 1), f), np.zeros(ny, f)
     for index in range(len(out)):
-        t = index * every
+        t = times[index]
         node, part = t // spacing, f(t % spacing / spacing)
         after = min(node + 1, dips.shape[1] - 1)
         for x in range(nx):
@@ -93,3 +114,31 @@ def steered(
             for y in range(ny):
                 target[y] = (before[y] if x else f(0)) - down[y] + across[y] - across[y + 1]
                 before[y] = down[y]
+
+
+def steered_reference(
+    data: Array, slope: Array, dips: Array, weights: Array, spacing: int, times: Times
+) -> Array:
+    steps = []
+    for axis in (0, 1):
+        alive, _, s, step = _pairs(data[times], slope[times], axis)
+        dip, weight = (between_nodes(v[axis], times, spacing) for v in (dips, weights))
+        steps.append(alive * weight * (step - dip * s))
+    return divergence(np.array(steps, np.float32))
+
+
+def divergence(steps: Array) -> Array:
+    """Of steps indexed (axis, ..., x, y), from each trace to the next."""
+    total = -steps[0]
+    total -= steps[1]
+    total[..., 1:, :] += steps[0, ..., :-1, :]
+    total[..., 1:] += steps[1, ..., :-1]
+    return total
+
+
+def _pairs(data: Array, slope: Array, axis: int) -> tuple[Array, Array, Array, Array]:
+    """Whether each pair is live, its mean, its mean slope, and its difference."""
+    data2, slope2 = (np.roll(v, -1, 1 + axis) for v in (data, slope))
+    np.moveaxis(slope2, 1 + axis, 0)[-1] = 0
+    alive = ((slope != 0) & (slope2 != 0)).astype(np.float32)
+    return alive, (data + data2) / 2, (slope + slope2) / 2, data2 - data

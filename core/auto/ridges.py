@@ -4,99 +4,103 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
 
-from .detection import Tuning
+from ..volume import Array
 from .plane import Plane, Spectra, power
+from .tuning import Tuning
 
-_RING = 0.01
-LR = 1.5
-LN = 1.2
-RS = 1.5
-NS = 3.0
-NT = 10
-RRANK = 2
-RSIG = 2.5
-WEDGE = 0.36
-KN = 0.05
-CAP = 1.0
-NMIN = 1.3
+_RING = 0.01  # cycles per trace
+_OPENING = 0.36  # near the origin the band narrows to a wedge, this wide for its radius
+_NEAR = 0.08  # within this radius, geology is too strong to say what is footprint
+_LOWEST_ADDED = 0.05  # added noise has no course in time to tell it from geology below this
+_CLEAR = 2.5  # times what other courses hold, for one to count as footprint
 
 
-class RidgeModel:
+class Band:
+    """The cells of one ridge, then those of its flanks, in rings and in lanes along the crest."""
+
     def __init__(self, angle: float, plane: Plane, tuning: Tuning) -> None:
+        self._direction = np.abs([np.cos(angle), np.sin(angle)])
         across = np.abs(plane.ky * np.cos(angle) - plane.kx * np.sin(angle)).ravel()
         radius = plane.radius.ravel()
-        cell = max(abs(np.sin(angle)) / plane.shape[0], abs(np.cos(angle)) / plane.shape[1], 0.003)
-        width = np.minimum(tuning.ridge_width, np.maximum(WEDGE * radius, 1.5 * cell))
-        start = np.minimum(tuning.ridge_width + 0.005, np.maximum(0.5 * radius, 2 * cell))
-        beyond = radius > tuning.k_signal
-        core, flank = beyond & (across <= width), beyond & (across > start) & (across < 1.6 * start)
-        self.cells = np.concatenate([np.flatnonzero(core), np.flatnonzero(flank)])
-        self.count = int(core.sum())
-        self.radius, self.across = radius[self.cells], across[self.cells]
-        self.ring = (self.radius / _RING).astype(int)
-        self.lane = np.rint(self.across / cell).astype(int)
-        self.lane[self.count :] = self.lane[: self.count].max(initial=0) + 1
-        self.grid = (self.ring.max(initial=0) + 1, self.lane.max(initial=0) + 1)
-        self.bins = self.ring * self.grid[1] + self.lane
-        n = len(self.cells)
-        self.binning = sparse.csr_array((np.ones(n, np.float32), (self.bins, np.arange(n))), (np.prod(self.grid), n))
-        self.counts = self.binning.sum(1).reshape(self.grid)
-        self.whitening = np.sqrt(plane.laplacian.take(self.cells))
-        self.crest = np.flatnonzero((self.radius > 0.08) & (self.lane <= 2))
-        self.sides = self.count + np.flatnonzero(self.radius[self.count :] > 0.08)
-        self.caution = tuning.caution
-        self.radii = (np.arange(self.grid[0]) + 0.5) * _RING
+        cell = max(*(self._direction[::-1] / plane.shape), 0.003)
+        width = np.maximum(np.minimum(tuning.ridge_width, _OPENING * radius), 1.5 * cell)
+        gap = np.maximum(np.minimum(tuning.ridge_width + 0.005, radius / 2), 2 * cell)
+        usable = plane.distinct.ravel() & (radius > tuning.k_signal)
+        inside = np.flatnonzero(usable & (across <= width))
+        flanks = np.flatnonzero(usable & (across > gap) & (across < 1.6 * gap))
 
-    def take(self, spectra: Spectra) -> Spectra:
-        return spectra.reshape(len(spectra), -1)[:, self.cells]
+        self.cells = np.concatenate([inside, flanks])
+        self._radius, self._caution = radius[self.cells], tuning.caution
+        self._whitening = np.sqrt(plane.laplacian.take(self.cells))
+        self._ring = (self._radius / _RING).astype(int)
+        lane = np.rint(across[self.cells] / cell).astype(int)
+        lane[len(inside) :] = flank = lane[: len(inside)].max(initial=0) + 1
+        self._grid = self._ring.max(initial=0) + 1, flank + 1
+        self._radii = (np.arange(self._grid[0]) + 0.5) * _RING
+        self._bins, ones = self._ring * (flank + 1) + lane, np.ones(len(lane), np.float32)
+        self._binning = sparse.csr_array(
+            (ones, (self._bins, np.arange(len(lane)))), (np.prod(self._grid), len(lane))
+        )
+        self._crest = np.flatnonzero((self._radius > _NEAR) & (lane <= min(2, flank - 1)))
+        self._sides = np.flatnonzero((self._radius > _NEAR) & (lane == flank))
+        self.usable = bool(len(self._crest) and len(self._sides))
+        #: For display: 1 on the crest, and nothing on the flanks.
+        self.mask = 1 - (lane / flank) ** 2
 
-    def add(self, z: Spectra, spectra: Spectra, sign=1) -> None:
-        spectra.reshape(len(spectra), -1)[:, self.cells[: self.count]] += sign * z[:, : self.count]
-
-    def _binned(self, p, sigma):
-        """Indexed (time, ring, lane); the last lane is the flanks."""
-        sums = (self.binning @ p.T).T.reshape(len(p), *self.grid)
-        counts = gaussian_filter1d(self.counts, sigma, axis=0)
-        return gaussian_filter1d(sums, sigma, axis=1) / (counts + 1e-9)
-
-    def _whitened(self, z):
-        z = z * self.whitening
-        p = power(z)
-        level = self._binned(p.mean(0, keepdims=True), 1)[0, :, -1]
-        level = np.sqrt(level + 1e-4 * level.max() + 1e-30).astype(np.float32)
-        return z / level[self.ring], level
-
-    def _kept(self, binned, level, caution):
-        background = np.maximum(binned[..., -1:], 1e-20)
-        excess = np.maximum(binned - caution * background, 0)
-        # Geology rises steeply towards the origin and footprint does not.
-        absolute = excess * ((level / self.radii) ** 2)[:, None]
-        middle = (self.radii > 0.08) & (self.radii < 0.2)
-        cap = CAP * absolute[:, middle].max(1, keepdims=True, initial=0) * ((self.radii / level) ** 2)[:, None]
-        excess = np.where((self.radii < 0.08)[:, None], np.minimum(excess, cap), excess)
-        gain = excess / np.maximum(binned - (caution - 1) * background, 1e-20).clip(background)
-        gain[..., -1] = 0
-        return gain.reshape(len(binned), -1).astype(np.float32)[:, self.bins]
-
-    def fit_vertical(self, z: Spectra) -> Spectra:
-        z, level = self._whitened(z)
-        noise = power(z[:, self.sides]).mean(1)
+    def fit_vertical(self, observed: Spectra) -> Spectra:
+        """Gain or delay: one map of stripes, whose strength alone changes with time."""
+        z, level = self._whitened(observed)
+        noise = power(z[:, self._sides]).mean(1)
         sigma = np.sqrt(noise + 0.05 * noise.mean() + 1e-20)[:, None]
         z /= sigma
-        crest, sides = ((part @ part.conj().T).real / part.shape[1] for part in (z[:, self.crest], z[:, self.sides]))
-        courses = np.linalg.eigh(crest - sides)[1][:, ::-1][:, :RRANK]
-        on, off = (np.einsum("ti,ts,si->i", courses, c, courses) for c in (crest, sides))
-        courses = courses[:, on > RSIG * self.caution * off]
-        if not courses.size:
-            return np.zeros_like(z)
-        images = courses.T @ z
-        images *= self._kept(self._binned(power(images), RS), level, 1 + (LR - 1) * self.caution)
-        return (courses * sigma) @ (images * (level[self.ring] / self.whitening))
+        crest, sides = (_covariance(z[:, cells]) for cells in (self._crest, self._sides))
+        course = np.linalg.eigh(crest - sides)[1][:, -1:]
+        on, off = (float((course.T @ matrix @ course)[0, 0]) for matrix in (crest, sides))
+        # Added noise lifts every course alike, and is not to be taken for a gain or a delay.
+        others = (np.trace(crest) - on) / max(np.trace(sides) - off, 1e-3)
+        if on <= _CLEAR * self._caution * max(others, 1) * off:
+            return np.zeros_like(observed)
+        image = course.T @ z
+        image *= self._kept(self._binned(power(image), 1.5), level, 1 + self._caution)
+        return (course * sigma) * (image * (level[self._ring] / self._whitening))
 
-    def fit_added(self, z: Spectra, spacing) -> Spectra:
-        white, level = self._whitened(z)
-        p = power(white)
-        if p[:, self.crest].mean() < NMIN * p[:, self.sides].mean():
-            return np.zeros_like(z)
-        binned = gaussian_filter1d(self._binned(p, NS), NT * spacing / 4, axis=0)
-        return z * self._kept(binned, level, 1 + (LN - 1) * self.caution) * (self.radius > KN)
+    def fit_added(self, observed: Spectra, smoothing: float, steepest: Array) -> Spectra:
+        """Noise that differs from slice to slice. Its level is smooth over `smoothing` of them."""
+        z, level = self._whitened(observed)
+        binned = gaussian_filter1d(self._binned(power(z), 3), smoothing, axis=0)
+        kept = self._kept(binned, level, 1 + 0.2 * self._caution)
+        # Reflectors that dip across the lines lie on the ridge too, and cannot be told from it.
+        dipping = 1.1 * float(np.hypot(*(steepest * self._direction))) + 1e-6
+        kept *= (self._radius > _LOWEST_ADDED) * np.minimum(self._radius / dipping, 1) ** 2
+        return observed * kept
+
+    def _binned(self, powers: Array, rings: float) -> Array:
+        """Mean power indexed (time, ring, lane), smooth over `rings`. The last lane is the flanks."""
+        sums = (self._binning @ powers.T).T.reshape(len(powers), *self._grid)
+        counts = gaussian_filter1d(self._binning.sum(1).reshape(self._grid), rings, axis=0)
+        return gaussian_filter1d(sums, rings, axis=1) / (counts + 1e-9)
+
+    def _whitened(self, observed: Spectra) -> tuple[Spectra, Array]:
+        """With flanks of unit power, and what each ring was divided by."""
+        z = observed * self._whitening
+        level = self._binned(power(z).mean(0, keepdims=True), 1)[0, :, -1]
+        level = np.sqrt(level + 1e-4 * level.max() + 1e-20).astype(np.float32)
+        z *= 1 / level[self._ring]
+        return z, level
+
+    def _kept(self, binned: Array, level: Array, margin: float) -> Array:
+        """The Wiener weight of each cell, for what exceeds `margin` times the flanks."""
+        background = np.maximum(binned[..., -1:], 1e-20)
+        excess = np.maximum(binned - margin * background, 0)
+        # Geology rises steeply towards the origin, and footprint does not.
+        true_size = ((level / self._radii) ** 2)[:, None]
+        middle = (self._radii > _NEAR) & (self._radii < 0.2)
+        most = 0.7 * (excess * true_size)[:, middle].max(1, keepdims=True, initial=0) / true_size
+        np.minimum(excess, most, out=excess, where=(self._radii < _NEAR)[:, None])
+        kept = excess / np.maximum(binned - (margin - 1) * background, background)
+        return kept.reshape(len(binned), -1).astype(np.float32).take(self._bins, axis=1)
+
+
+def _covariance(z: Spectra) -> Array:
+    parts = np.ascontiguousarray(z).view(np.float32)
+    return parts @ parts.T / np.float32(z.shape[1])

@@ -5,6 +5,7 @@ change slowly with time, so they are held at nodes, one every `spacing` samples.
 """
 
 import numpy as np
+from scipy.ndimage import correlate
 
 from ..compute.jit import kernel
 from ..compute.liveness import live
@@ -15,16 +16,26 @@ LEAST_GAIN = 0.3  # dividing by less would lift the noise more than the signal
 LONGEST_DELAY = 2.5  # samples
 
 _SLOPE = (0.8, -0.25, 0.05)  # within 2% of the true slope up to half the Nyquist frequency
-_NOT_ZERO = 1e-9
+_NOT_ZERO, _LARGEST = 1e-9, 1e6  # the squares of both, and their sums, fit in single precision
+_LOST, _SOUND = 0.2, 0.55  # gains between which a sample goes from worthless to trusted
 
 
-def normalised(block: Array, level: float) -> Array:
-    """A block of a store over `level`, with its live zeros nudged so that zero means dead."""
-    values = block * np.float32(1 / level)
-    zero = values == 0
-    if zero.any():
-        values[zero & live(block)] = _NOT_ZERO
-    return values
+def normalised(block: Array) -> tuple[Array, float]:
+    """A block of a store at a typical size of 1, padded by `REACH`, and what it was divided by.
+
+    Live zeros are nudged, so that zero means dead.
+    """
+    sizes = np.abs(block[:, ::5, ::7])
+    sizes = sizes[sizes > 0]
+    level = float(np.median(sizes[:: 1 + sizes.size // 20000])) if sizes.size else 1.0
+    padded = np.empty((len(block) + 2 * REACH, *block.shape[1:]), np.float32)
+    for source, values in zip(block, padded[REACH:], strict=False):
+        with np.errstate(over="ignore"):
+            np.divide(source, np.float32(level), out=values)
+        np.clip(values, -_LARGEST, _LARGEST, out=values)
+        if not values.all():
+            values[(values == 0) & live(source)] = _NOT_ZERO
+    return extend(padded), level
 
 
 def extend(padded: Array) -> Array:
@@ -93,6 +104,54 @@ def undo_reference(padded: Array, gain: Array, delay: Array, first: int, spacing
     )
     scale = np.maximum(1 + between_nodes(gain, times, spacing), LEAST_GAIN)
     return np.where(here != 0, shifted / scale, 0).astype(np.float32)
+
+
+@kernel
+def mend(data: Array, gain: Array, first: int, spacing: int) -> None:
+    """Where the gain left little signal, lean on the neighbours that kept more. In place."""
+    f = np.float32
+    count, nx, ny = data.shape
+    trust, before = np.empty((nx, ny), f), np.empty((nx, ny), f)
+    for t in range(count):
+        node, part = (t + first) // spacing, f((t + first) % spacing / spacing)
+        g0, g1 = gain[node].reshape(-1), gain[min(node + 1, len(gain) - 1)].reshape(-1)
+        shares, copy, row, weak = trust.reshape(-1), before.reshape(-1), data[t].reshape(-1), 0
+        for i in range(len(row)):
+            share = (f(1 - _LOST) + g0[i] + part * (g1[i] - g0[i])) / f(_SOUND - _LOST)
+            shares[i], copy[i] = min(max(share, f(0)), f(1)), row[i]
+            weak += share < 1
+        for x in range(nx if weak else 0):
+            for y in range(ny):
+                if trust[x, y] < 1 and before[x, y] != 0:
+                    total, weight = f(0), f(0)
+                    for i in range(max(x - 2, 0), min(x + 3, nx)):
+                        for j in range(max(y - 2, 0), min(y + 3, ny)):
+                            w = (trust[i, j] ** 2 + f(1e-3)) / f(1 + (i - x) ** 2 + (j - y) ** 2)
+                            total += w * before[i, j]
+                            weight += w if before[i, j] != 0 else f(0)
+                    data[t, x, y] += (1 - trust[x, y]) * (total / weight - before[x, y])
+
+
+def mend_reference(data: Array, gain: Array, first: int, spacing: int) -> Array:
+    scale = 1 + between_nodes(gain, first + np.arange(len(data)), spacing)
+    trust = np.clip((scale - _LOST) / (_SOUND - _LOST), 0, 1)
+    nearness = 1 / (1 + np.add.outer(np.arange(-2, 3) ** 2, np.arange(-2, 3) ** 2))[None]
+    weights = (trust**2 + 1e-3) * (data != 0)
+    total, weight = (correlate(v, nearness, mode="constant") for v in (weights * data, weights))
+    return np.where(data != 0, data + (1 - trust) * (total / (weight + 1e-30) - data), 0)
+
+
+def restored(padded: Array, gain: Array, delay: Array, first: int, spacing: int, out: Array) -> Array:
+    """The block without its gain and delay, in `out`."""
+    undo(padded, gain, delay, first, spacing, out)
+    if gain.min() < _SOUND - 1:
+        mend(out, gain, first, spacing)
+    return out
+
+
+def node_count(samples: int, spacing: int) -> int:
+    """The last node is at the last sample, or just beyond it."""
+    return -(-(samples - 1) // spacing) + 1
 
 
 def between_nodes(nodes: Array, times: np.ndarray, spacing: int) -> Array:
