@@ -84,11 +84,13 @@ class Workspace:
         copies: float = 2,
         halo: int = 0,
         overhead: float = 0,
+        longest: int | None = None,
     ) -> Store:
         """A store of `work(run)` for runs along `axis`. Work that yields pieces needs less memory.
 
         `key` is a `digest` of all that the result depends on. A task needs `copies` times its
-        run's size with `halo` items on each side, and room for `overhead` items more.
+        run's size with `halo` items on each side, and room for `overhead` items more. `longest`
+        limits a run of items that are slow to compute, so that Cancel stays quick.
         """
         if key not in self._stores:
             self.interrupted = False
@@ -96,6 +98,7 @@ class Workspace:
             each = math.ceil(copies * _bytes(geometry) / store.size[axis])
             spare = math.ceil(overhead / copies)
             length = self.runner.blocks(store.size[axis], each, halo, spare)[0].stop
+            length = min(length, longest or length)
             try:
                 self._fill(store, work, length, each * (length + 2 * halo + spare), progress, label)
             except INTERRUPTIONS:

@@ -7,7 +7,7 @@ import numpy as np
 from defootprint.core.compute.progress import Progress
 from defootprint.core.synthetic.survey import Land, geology, land_footprint, ragged_outline
 
-METHODS = ("classic",)
+METHODS = ("auto", "classic")
 
 
 @cache

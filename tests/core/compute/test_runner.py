@@ -1,12 +1,15 @@
 import threading
 import time
 
+import numpy as np
 import pytest
 
 from defootprint.core.compute.progress import Progress
 from defootprint.core.compute.resources import Resources, parse_size
 from defootprint.core.compute.runner import Runner
+from defootprint.core.compute.workspace import Workspace
 from defootprint.core.errors import CancelledError, DefootprintError
+from defootprint.core.volume import ArrayVolume
 from support.engine import Watcher
 
 MB = 2**20
@@ -61,6 +64,18 @@ def test_a_failure_or_a_cancel_stops_early_and_leaves_nothing_running(failing, s
             list(runner.map(work, range(100), Watcher(stop, 0.05), "Work"))
         assert work.running == 0
     assert work.calls < 15
+
+
+def test_slow_items_can_be_kept_to_short_runs():
+    volume, runs = ArrayVolume(np.ones((2, 3, 60))), []
+
+    def work(run):
+        runs.append(run.stop - run.start)
+        return np.ones((runs[-1], 2, 3), np.float32)
+
+    with Workspace(volume, Resources(workers=1)) as workspace:
+        workspace.build("key", volume.geometry, work, Progress(), "Work", longest=4)
+    assert runs == [4] * 15
 
 
 def test_sizes_as_people_write_them():
