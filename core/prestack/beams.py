@@ -14,23 +14,31 @@ from ..volume import Array
 from .tracefile import Floats, Indices
 
 TAPS = 8  # of the interpolator; a waveform has as many zeros at each end
+_U = np.uint64
 _PHASES = 512
 _LAGS = np.arange(TAPS) - 3 - np.arange(_PHASES + 1)[:, None] / _PHASES
 _SINC = (np.sinc(_LAGS) * np.i0(5 * np.sqrt(1 - (_LAGS / 4) ** 2)) / np.i0(5)).astype(np.float32)
 
 
 @kernel
-def add_shifted(out: Array, trace: Array, position: float, weight: float) -> None:
-    """Add `weight × trace(position + t)` to `out[t]`, wherever the trace reaches."""
-    first = math.floor(position)
-    a, b, c, d, e, f, g, h = _SINC[int((position - first) * _PHASES + 0.5)]
-    start, stop = max(0, 3 - first), min(len(out), len(trace) - first - 4)
-    if stop <= start:
-        return
-    x, target, scale = trace[first + start - 3 :], out[start:stop], np.float32(weight)
-    for t in range(stop - start):
-        early = a * x[t] + b * x[t + 1] + c * x[t + 2] + d * x[t + 3]
-        target[t] += scale * (early + e * x[t + 4] + f * x[t + 5] + g * x[t + 6] + h * x[t + 7])
+def add_shifted(
+    out: Array, rows: Indices, traces: Array, sources: Indices, positions: Floats, weight: float
+) -> None:
+    """Add `weight × traces[sources[n]](positions[n] + t)` to `out[rows[n], t]`, where it reaches."""
+    scale = np.float32(weight)
+    for n in range(len(rows)):
+        first = math.floor(positions[n])
+        phase, row, j = int((positions[n] - first) * _PHASES + 0.5), rows[n], sources[n]
+        a, b, c, d = _SINC[phase, 0], _SINC[phase, 1], _SINC[phase, 2], _SINC[phase, 3]
+        e, f, g, h = _SINC[phase, 4], _SINC[phase, 5], _SINC[phase, 6], _SINC[phase, 7]
+        start, stop = max(0, 3 - first), min(out.shape[1], traces.shape[1] - first - 4)
+        # Slices would cost more than the sums, and signed indices would not vectorise.
+        for t in range(stop - start):
+            at = first + start - 3 + t
+            early = a * traces[j, _U(at)] + b * traces[j, _U(at + 1)] + c * traces[j, _U(at + 2)]
+            middle = d * traces[j, _U(at + 3)] + e * traces[j, _U(at + 4)]
+            late = f * traces[j, _U(at + 5)] + g * traces[j, _U(at + 6)] + h * traces[j, _U(at + 7)]
+            out[row, _U(start + t)] += scale * (early + middle + late)
 
 
 @kernel
@@ -46,15 +54,21 @@ def delay(moveout: Floats, radius: float, along: float, across: float) -> float:
 
 
 @kernel
+def delays(moveout: Floats, radius: float, places: Floats) -> Floats:
+    out = np.empty(len(places))
+    for j in range(len(places)):
+        out[j] = delay(moveout, radius, places[j, 0], places[j, 1])
+    return out
+
+
+@kernel
 def add_event(
     traces: Array, places: Floats, start: float, radius: float, moveout: Floats, wave: Array,
     weight: float,
 ) -> None:  # fmt: skip
     """Add `weight` times an event whose `wave` begins at `start` in the middle of the gate."""
-    for j in range(len(traces)):
-        arrival = start + delay(moveout, radius, places[j, 0], places[j, 1])
-        first = min(max(math.floor(arrival), 0), traces.shape[1])
-        add_shifted(traces[j, first : first + len(wave)], wave, first - arrival, weight)
+    rows, positions = np.arange(len(traces)), -start - delays(moveout, radius, places)
+    add_shifted(traces, rows, wave.reshape(1, -1), 0 * rows, positions, weight)
 
 
 @kernel
@@ -63,9 +77,8 @@ def align(
 ) -> None:
     """Fill `out` with the samples along a moveout, so that its event lies flat."""
     out[:] = 0
-    for j in range(len(traces)):
-        arrival = start + delay(moveout, radius, places[j, 0], places[j, 1])
-        add_shifted(out[j], traces[j], arrival, 1.0)
+    rows = np.arange(len(traces))
+    add_shifted(out, rows, traces, rows, start + delays(moveout, radius, places), 1.0)
 
 
 @kernel
@@ -93,10 +106,11 @@ def cable_likeness(
     """
     count, lags = cables.max() + 1, 2 * reach + 1
     beams = np.zeros((count, len(taper) + lags), np.float32)
-    folds = np.bincount(cables)
-    for j in range(len(traces)):
-        position = start - reach + dip * places[j, 0]
-        add_shifted(beams[cables[j]], traces[j], position, 1 / folds[cables[j]])
+    positions = start - reach + dip * places[:, 0]
+    add_shifted(beams, cables, traces, np.arange(len(traces)), positions, 1.0)
+    for cable, fold in enumerate(np.bincount(cables)):
+        for t in range(beams.shape[1]):
+            beams[cable, t] /= fold
     likeness = np.zeros((count, lags), np.float32)
     energy = np.empty(lags, np.float32)
     for cable in range(count):

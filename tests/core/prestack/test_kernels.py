@@ -86,15 +86,17 @@ def wavelet(lag):
 
 
 def event(moveout=MOVEOUT):
-    delays = np.array([beams.delay(moveout, 300.0, *place) for place in PLACES])
+    delays = beams.delays(moveout, 300.0, PLACES)
     return wavelet(np.arange(160) - 80 - delays[:, None])
 
 
 @pytest.mark.parametrize("position", [-20.3, 0.0, 7.75, 31.5, 200.0])
 def test_add_shifted(position):
-    out = np.ones(70, np.float32)
-    beams.add_shifted(out, wavelet(np.arange(80) - 40.0), position, 2.0)
-    assert_allclose(out, 1 + 2 * wavelet(np.arange(70) + position - 40), atol=0.01)
+    out = np.ones((2, 70), np.float32)
+    traces, rows = wavelet(np.arange(80) - 40.0)[None], np.array([1])
+    beams.add_shifted(out, rows, traces, 0 * rows, np.array([position]), 2.0)
+    assert_allclose(out[0], 1)
+    assert_allclose(out[1], 1 + 2 * wavelet(np.arange(70) + position - 40), atol=0.01)
 
 
 def test_delay_is_exact_for_a_hyperboloid():
