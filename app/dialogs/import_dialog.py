@@ -1,6 +1,5 @@
 """How a volume is to be read: what was detected, every override, and a preview of the result."""
 
-import re
 from pathlib import Path
 from typing import cast
 
@@ -22,7 +21,7 @@ from ...core.io.describe import options_in_force
 from ...core.io.preview import Headers, live_map, read_headers
 from ...core.volume import Array, Volume
 from ..panels.editors import ChoiceEditor, TextEditor
-from ..panels.form import SettingsForm, SettingsModel
+from ..panels.form import SettingsForm, SettingsModel, labelled
 from ..theme import set_role
 from ..widgets import button, label, row
 from ..workers import JobBar, shut_down
@@ -148,7 +147,7 @@ class ImportDialog(QDialog):
     def _show_outcome(self, volume: Volume | None, text: str, role: str) -> None:
         self._show_status(text, role)
         self.open_button.setEnabled(role != "error")
-        self.notes.setText(_with_labels("\n".join(volume.notes if volume else ())))
+        self.notes.setText(labelled("\n".join(volume.notes if volume else ()), self.model.value))
         self.notes.setVisible(bool(self.notes.text()))
         in_force = options_in_force(volume) if volume else {}
         self.tabs.show_reading(volume, in_force)
@@ -162,7 +161,7 @@ class ImportDialog(QDialog):
                 editor.choice.setItemData(0, auto, Qt.ItemDataRole.ToolTipRole)
 
     def _show_status(self, text: str, role: str) -> None:
-        self.status.setText(_with_labels(text))
+        self.status.setText(labelled(text, self.model.value))
         set_role(self.status, role)
 
 
@@ -174,10 +173,3 @@ def choose_options(
     accepted = dialog.exec()
     dialog.deleteLater()
     return dialog.model.value if accepted else None
-
-
-def _with_labels(text: str) -> str:
-    """The engine names an option by its flag, and the form by its label."""
-    declarations = ImportOptions.declarations().values()
-    labels = {"--" + each.key.replace("_", "-"): f"“{each.label}”" for each in declarations}
-    return re.sub(r"--[a-z-]+", lambda flag: labels.get(flag[0], flag[0]), text)
