@@ -22,6 +22,7 @@ class Theme:
     accent: str
     on_accent: str
     tint: str
+    blank: str  # behind images: unlike the colour maps, since it marks dead samples
     good: str
     warning: str
     bad: str
@@ -33,13 +34,13 @@ THEMES = {
     "light": Theme(
         window="#eef1f5", card="#ffffff", field="#ffffff", border="#ccd3dc", text="#1b2430",
         muted="#586474", disabled="#a0a9b5", accent="#1565c0", on_accent="#ffffff", tint="#e1edfb",
-        good="#1b7a3d", warning="#a35b00", bad="#c22a2a",
+        blank="#f3efe4", good="#1b7a3d", warning="#a35b00", bad="#c22a2a",
         curves=("#1565c0", "#d95f02", "#1b8a5a", "#8e44ad", "#586474", "#c2185b"),
     ),
     "dark": Theme(
         window="#1a1e24", card="#252b33", field="#171b20", border="#3d4653", text="#e4e8ee",
         muted="#9ba7b6", disabled="#636d7a", accent="#5aa9fa", on_accent="#0b1622", tint="#22374f",
-        good="#62cf8b", warning="#f2b14e", bad="#ff7d7d",
+        blank="#2c3a47", good="#62cf8b", warning="#f2b14e", bad="#ff7d7d",
         curves=("#5aa9fa", "#ffa14f", "#62cf8b", "#c792ea", "#9ba7b6", "#ff7eb0"),
     ),
 }

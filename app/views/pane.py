@@ -65,7 +65,6 @@ class ImagePane(pg.GraphicsView):
             self.box.addItem(item, ignoreBounds=True)
             item.setZValue(depth - 10)
             item.setVisible(item is self.raster)
-        self.setMinimumSize(130, 110)
         self.setAcceptDrops(False)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
@@ -95,6 +94,17 @@ class ImagePane(pg.GraphicsView):
             self._second.hide_left_of(self.wipe.value())
         self._second.setVisible(bool(wiped))
         self.wipe.setVisible(bool(wiped))
+
+    def show_y_axis(self, shown: bool) -> None:
+        """A pane goes without when the one to its left has the same."""
+        if shown != self.y_axis.isVisible():
+            self.y_axis.setVisible(shown)
+            self._y_label.setVisible(shown)
+            self.box.placed = ()
+            self._arrange()
+
+    def y_axis_width(self, plane: Plane) -> int:
+        return self.fontMetrics().height() + self._number_width(plane)
 
     def set_zoom(self, zoom: Zoom) -> None:
         if zoom != self.zoom:
@@ -153,7 +163,7 @@ class ImagePane(pg.GraphicsView):
         colours, bold = theme.current(), self.font()
         bold.setBold(True)
         self.setBackground(colours.card)
-        self.box.setBackgroundColor(colours.tint)  # no colour map has it: it shows dead samples
+        self.box.setBackgroundColor(colours.blank)
         self.title.setFont(bold)
         self.title.setBrush(QColor(colours.text))
         plane = self.frame.plane
@@ -173,7 +183,8 @@ class ImagePane(pg.GraphicsView):
             return
         plane, line = self.frame.plane, self.fontMetrics().height()
         numbers = self._number_width(plane)
-        room = QRectF(self.rect()).adjusted(line + numbers + 4, line + 8, -14, -2 * line - 8)
+        left = 4 + self.y_axis_width(plane) * self.y_axis.isVisible()
+        room = QRectF(self.rect()).adjusted(left, line + 8, -14, -2 * line - 8)
         x, y, width, height = self.zoom.view(plane, max(room.width(), 9), max(room.height(), 9))
         area = QRectF(0, 0, round(width), round(height))
         area.moveCenter(room.center())

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtWidgets import QFrame, QSizePolicy, QVBoxLayout, QWidget
 
 from ..widgets import label
 from .colours import ColourScale
 from .frames import Frame, Plane
 from .legend import Legend
 from .pane import ImagePane
-from .zoom import Zoom, best_columns
+from .tiling import tiles
+from .zoom import Zoom
 
 
 class PaneGrid(QFrame):
@@ -35,7 +35,6 @@ class PaneGrid(QFrame):
         self._wiped: Frame | None = None
         self._pool: list[ImagePane] = []
         self._zooms: dict[Plane, Zoom] = {}
-        self._arrangement = (0, 0)
         self._pointer: tuple[ImagePane, QPointF] | None = None
         self.message = label(role="muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -44,9 +43,7 @@ class PaneGrid(QFrame):
         self._room = QWidget()
         self._room.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._room.setMinimumSize(260, 160)
-        self._grid = QGridLayout(self._room)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setSpacing(0)
+        self._room.installEventFilter(self)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 2)
         layout.setSpacing(0)
@@ -96,32 +93,19 @@ class PaneGrid(QFrame):
         self._zooms.clear()
         self._draw()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._arrange()
+    def eventFilter(self, room: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._arrange()
+        return False
 
     def _arrange(self) -> None:
-        planes = [frame.plane for frame in self.frames]
-        # A mask is drawn on, so it gets the whole height, with the rest in a column beside it.
-        featured = len(planes) > 1 and self.frames[0].mask is not None
-        room = self.width(), self.height() - self.legend.height()
-        columns = 0 if featured else best_columns(planes, *room)
-        if (len(planes), columns) == self._arrangement:
-            return
-        self._arrangement = len(planes), columns
-        for column, stretch in enumerate((5, 4)):
-            self._grid.setColumnStretch(column, stretch * featured)
+        axes = [self._pool[0].y_axis_width(frame.plane) for frame in self.frames]
+        places = tiles(self.frames, self._room.width(), self._room.height(), max(axes, default=0))
+        for pane, tile in zip(self.panes, places, strict=True):
+            pane.setGeometry(tile.left, tile.top, tile.width, tile.height)
+            pane.show_y_axis(tile.y_axis)
         for place, pane in enumerate(self._pool):
-            self._grid.removeWidget(pane)
-            if place < len(planes):
-                pane.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-                if not featured:
-                    self._grid.addWidget(pane, *divmod(place, columns))
-                elif place:
-                    self._grid.addWidget(pane, place - 1, 1)
-                else:
-                    self._grid.addWidget(pane, 0, 0, len(planes) - 1, 1)
-            pane.setVisible(place < len(planes))
+            pane.setVisible(place < len(places))
 
     def _draw(self) -> None:
         colourings = [self.scale.colouring(frame) for frame in self.frames]

@@ -32,9 +32,9 @@ _TABS = {
     "2 Attribute kx-ky": "Evenly spaced lines make spots, and uneven stripes make a ridge.",
     "3 Seismic kx-ky": "Geology gathers near the centre. The pointer reads wavelength and azimuth.",
     "4 Mask": "Red is treated as footprint. Nothing is masked inside the blue k_signal circle.",
-    "5 Noise": "The model of the footprint, before it is fitted to the seismic.",
+    "5 Noise": "This is the model of the footprint, from which step 6 works.",
     "6 Subtract": "No channel, fault or reflector should be recognisable in the noise.",
-    "7 Result": "The volumes that step 7 writes.",
+    "7 Result": "Space flips between input and filtered.",
     "Attributes": "If footprint is left in the attribute after filtering, try another pass.",
 }
 _LONGEST_NOTES = 260  # characters

@@ -1,7 +1,5 @@
-"""Which part of a plane is on screen, and how panes share the room."""
+"""Which part of a plane is on screen."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core.geometry import Axis
@@ -57,19 +55,3 @@ class Zoom:
         factor = min(max(self.factor * by, 1.0), most)
         kept = self.factor / factor
         return Zoom(factor, x + (self.x - x) * kept, y + (self.y - y) * kept)
-
-
-def best_columns(planes: Sequence[Plane], width: float, height: float) -> int:
-    """The number of columns that makes the images largest."""
-
-    def area(columns: int) -> float:
-        rows = math.ceil(len(planes) / columns)
-        room = max(width / columns - 70, 1), max(height / rows - 65, 1)  # less axes and title
-        # A section fills any pane, but reads badly in a very tall or very flat one.
-        section = min(room[0], 2 * room[1]) * min(room[1], 2 * room[0])
-        views = (
-            Zoom().view(plane, *room)[2:] if plane.aspect else (section, 1) for plane in planes
-        )
-        return sum(math.sqrt(across * down) for across, down in views)
-
-    return max(range(len(planes), 0, -1), key=area, default=1)

@@ -289,7 +289,7 @@ def test_a_session_with_no_survey_empties_the_window(window, page, tmp_path):
 def test_what_the_writing_remarks_on_stays_on_the_panel(window, tmp_path):
     cube = np.rint(3 * np.random.default_rng(0).standard_normal((24, 24, 12)))
     write_segy(tmp_path / "bytes.sgy", cube, code=8)
-    parameters = Parameters(method="classic", edits=(Notch(kx=0.3, radius=0.1),))
+    parameters = Parameters(method="classic", k_signal=0.05, edits=(Notch(kx=0.3, radius=0.06),))
     Session(seismic=tmp_path / "bytes.sgy", parameters=parameters).save(tmp_path / "bytes.toml")
     drop(window, tmp_path / "bytes.toml")
     settle(window)
