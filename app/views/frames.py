@@ -126,6 +126,8 @@ def volume_frame(title: str, volume: Volume, position: Position, **details: Any)
 def picture_frame(picture: Picture, geometry: Geometry, index: int) -> Frame:
     """What a step gave for time slice `index`."""
     title = picture.title + (" (approximate)" if picture.approximate else "")
+    if picture.kind == "signed" and not picture.values.any():
+        title = f"{picture.title}: none"
     values, unit, legend = picture.values, picture.unit, picture.title
     if picture.kind in ("magnitude", "phase"):
         plane = spectrum_plane(geometry, values.shape)

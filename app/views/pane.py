@@ -16,6 +16,7 @@ from .zoom import Span, Zoom
 # With a limit, pyqtgraph drops the last movement of a quick drag.
 pg.setConfigOptions(imageAxisOrder="col-major", mouseRateLimit=0)
 
+_MARGIN = 14  # pixels: room for half of a number at either end of the x axis
 _ZOOM_PER_NOTCH = 1.25
 _CURSOR_COLOUR = "#19c8e6"
 
@@ -104,7 +105,8 @@ class ImagePane(pg.GraphicsView):
             self._arrange()
 
     def y_axis_width(self, plane: Plane) -> int:
-        return self.fontMetrics().height() + self._number_width(plane)
+        """What it takes beyond the margin that every pane has."""
+        return self.fontMetrics().height() + self._number_width(plane) + 4 - _MARGIN
 
     def set_zoom(self, zoom: Zoom) -> None:
         if zoom != self.zoom:
@@ -183,8 +185,8 @@ class ImagePane(pg.GraphicsView):
             return
         plane, line = self.frame.plane, self.fontMetrics().height()
         numbers = self._number_width(plane)
-        left = 4 + self.y_axis_width(plane) * self.y_axis.isVisible()
-        room = QRectF(self.rect()).adjusted(left, line + 8, -14, -2 * line - 8)
+        left = _MARGIN + self.y_axis_width(plane) * self.y_axis.isVisible()
+        room = QRectF(self.rect()).adjusted(left, line + 8, -_MARGIN, -2 * line - 8)
         x, y, width, height = self.zoom.view(plane, max(room.width(), 9), max(room.height(), 9))
         area = QRectF(0, 0, round(width), round(height))
         area.moveCenter(room.center())

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from .frames import Frame, Plane
 from .zoom import Zoom
 
-_MARGINS = (18, 60)  # pixels across and down that a pane needs besides its image and y axis
+_MARGINS = (28, 60)  # pixels across and down that a pane needs besides its image and y axis
 _MASK_SHARE = 0.58  # of the width, at most
 
 
