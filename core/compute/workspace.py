@@ -61,8 +61,8 @@ class Workspace:
         scratch, on_disk = self._opened_scratch(), size - self._held(MemoryStore)
         self.runner.connect(progress, [scratch.folder])
         scratch.require(on_disk, self._volume_size * sum(map(scratch.shares_disk, outputs)))
-        if size > self._stated:
-            progress.note(f"Scratch space: up to {size_text(on_disk)} in {scratch.root}.")
+        if size > 1.1 * self._stated:
+            progress.note(f"Scratch space: about {size_text(on_disk)} in {scratch.root}.")
             self._stated = size
 
     def load(self, volume: Volume, progress: Progress, label: str = "Reading") -> Store:

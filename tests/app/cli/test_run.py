@@ -63,7 +63,7 @@ def test_flags_give_what_the_api_gives():
         done = command("run", "in.sgy", "out.npy", "--overwrite", *CLASSIC, *flags)
         assert done.status == 0, done.err
         np.testing.assert_allclose(np.load("out.npy"), expected(**options), atol=1e-5)
-    assert f"Scratch space: up to 3.73 MB in {Path('here').absolute()}." in done.err
+    assert f"Scratch space: about 3.73 MB in {Path('here').absolute()}." in done.err
 
 
 def test_a_session_names_files_parameters_and_edits_and_flags_win():

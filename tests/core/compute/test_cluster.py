@@ -75,6 +75,7 @@ def difference_from_threads(survey, method, **options):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_answer_is_that_of_threads(client, survey, remote, method):
+    client.wait_for_workers(2)
     with distributed.get_task_stream(client) as stream:
         assert difference_from_threads(survey, method, resources=remote) < -80
     assert len({task["worker"] for task in stream.data}) == 2
@@ -96,10 +97,12 @@ def test_a_worker_that_cannot_see_the_files_is_named(survey, remote, tmp_path, m
     assert list(scratch.iterdir()) == []
 
 
-def test_a_worker_killed_mid_run_changes_nothing(client, survey, remote):
+@pytest.mark.parametrize("method", METHODS)
+def test_a_worker_killed_mid_run_changes_nothing(client, survey, remote, method):
+    client.wait_for_workers(2)
     victim = psutil.Process(min(client.run(os.getpid).values()))
     progress = Acting("Subtract", victim.kill)
-    assert difference_from_threads(survey, "classic", resources=remote, progress=progress) < -80
+    assert difference_from_threads(survey, method, resources=remote, progress=progress) < -80
     assert progress.action is None
     assert victim.pid not in client.run(os.getpid, on_error="ignore").values()
 

@@ -42,9 +42,9 @@ def noise_of(survey, resources, progress=None, method="classic", **changes):
         return workflow.volumes()["noise"].read()
 
 
-def interrupt(survey, resources, label="Subtract"):
+def interrupt(survey, resources, label="Subtract", method="classic"):
     with pytest.raises(CancelledError):
-        noise_of(survey, resources, Watcher(label))
+        noise_of(survey, resources, Watcher(label), method)
 
 
 def left_in(resources):
@@ -60,6 +60,16 @@ def test_the_answer_does_not_depend_on_memory_blocks_or_workers(
     expected = in_memory(method)
     assert decibels(expected, land_cube()) > -30
     assert decibels(noise_of(survey, resources, method=method) - expected, expected) < -80
+
+
+def test_nor_when_auto_blends_several_regions(small):
+    cube = land_cube((260, 64, 164))
+    first, second = (
+        suppress(cube, resources=small.updated({"memory": memory, "workers": workers})).noise
+        for memory, workers in (("1G", 1), ("8M", 3))
+    )
+    assert decibels(first, cube) > -30
+    assert decibels(first - second, first) < -80
 
 
 @pytest.mark.parametrize("attribute", ["energy-ratio", "energy", "curvature"])
@@ -88,8 +98,8 @@ def test_scratch_space_is_stated_first_bounded_and_cleaned(survey, small, method
     progress = Measuring()
     noise_of(survey, small, progress, method)
     (stated,) = [note for note in progress.notes if note.startswith("Scratch")]
-    megabytes = float(stated.split("up to ")[1].removesuffix(".").split(" MB")[0])
-    assert 2 * land_cube().nbytes < progress.largest <= 1.01e6 * megabytes
+    megabytes = float(stated.split("about ")[1].removesuffix(".").split(" MB")[0])
+    assert 2 * land_cube().nbytes < progress.largest <= 1.1e6 * megabytes
     assert progress.largest <= 5 * land_cube().nbytes
     assert left_in(small) == []
 
@@ -105,15 +115,16 @@ def test_a_job_that_fits_in_memory_touches_no_disk(survey, small):
     assert not small.scratch_folder().exists()
 
 
-def test_an_interrupted_run_computes_only_what_is_missing(survey, small, monkeypatch):
-    interrupt(survey, small)
+@pytest.mark.parametrize("method", METHODS)
+def test_an_interrupted_run_computes_only_what_is_missing(survey, small, monkeypatch, method):
+    interrupt(survey, small, method=method)
     runs, put = [], DiskStore.put
     monkeypatch.setattr(DiskStore, "put", lambda *given: (runs.append(given[1]), put(*given)))
     progress = Watcher()
-    noise = noise_of(survey, small.updated({"memory": "5M", "workers": 1}), progress)
+    noise = noise_of(survey, small.updated({"memory": "5M", "workers": 1}), progress, method)
     assert 0 < sum(run.stop - run.start for run in runs) <= land_cube().shape[2] / 2
     assert any(note.startswith("Subtract: resuming") for note in progress.notes)
-    assert (noise == in_memory("classic")).all()
+    assert (noise == in_memory(method)).all()
     assert left_in(small) == []
 
 
