@@ -11,6 +11,7 @@ from ...core.compute.progress import Progress
 from ...core.errors import DefootprintError
 from ...core.prestack.gathers import Gathers
 from ...core.prestack.settings import GatherOptions
+from ..panels.form import labelled
 
 KINDS = "Gathers (*.sgy *.segy *.SGY *.SEGY *.H *.rsf);;All files (*)"
 
@@ -31,9 +32,10 @@ def read_gathers(
     reading = Progress(report)
     try:
         gathers = Gathers(path, options, reading)
-        return gathers, " ".join([gathers.describe(), *gathers.notes])
+        return gathers, labelled(" ".join([gathers.describe(), *gathers.notes]), options)
     except DefootprintError as error:
-        return None, f"{error} (Here, press Headers.)" if " --" in str(error) else str(error)
+        hint = " These are under Headers." if " --" in str(error) else ""
+        return None, labelled(str(error), options) + hint
 
 
 def demo_gathers(name: str, write: Callable[[Path], None]) -> Path:

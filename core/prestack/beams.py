@@ -2,7 +2,8 @@
 
 An event is a short waveform and a moveout. `places` are (along, across) in channel and cable
 spacings from the middle of the gate, and times are in samples. The five numbers of a moveout are
-its two dips and three curvatures: see `delay`.
+its two dips and three curvatures: see `delay`. The two of a fade are the slope and curvature of its
+reciprocal amplitude across the cables: see `strengths`.
 """
 
 import math
@@ -15,6 +16,7 @@ from .tracefile import Floats, Indices
 
 TAPS = 8  # of the interpolator; a waveform has as many zeros at each end
 _U = np.uint64
+_MOST_GROWTH = 2.0  # of an event's amplitude, from the middle of the gate
 _PHASES = 512
 _LAGS = np.arange(TAPS) - 3 - np.arange(_PHASES + 1)[:, None] / _PHASES
 _SINC = (np.sinc(_LAGS) * np.i0(5 * np.sqrt(1 - (_LAGS / 4) ** 2)) / np.i0(5)).astype(np.float32)
@@ -22,15 +24,15 @@ _SINC = (np.sinc(_LAGS) * np.i0(5 * np.sqrt(1 - (_LAGS / 4) ** 2)) / np.i0(5)).a
 
 @kernel
 def add_shifted(
-    out: Array, rows: Indices, traces: Array, sources: Indices, positions: Floats, weight: float
+    out: Array, rows: Indices, traces: Array, sources: Indices, positions: Floats, gains: Floats
 ) -> None:
-    """Add `weight × traces[sources[n]](positions[n] + t)` to `out[rows[n], t]`, where it reaches."""
-    scale = np.float32(weight)
+    """Add `gains[n] × traces[sources[n]](positions[n] + t)` to `out[rows[n], t]`."""
     for n in range(len(rows)):
         first = math.floor(positions[n])
         phase, row, j = int((positions[n] - first) * _PHASES + 0.5), rows[n], sources[n]
         a, b, c, d = _SINC[phase, 0], _SINC[phase, 1], _SINC[phase, 2], _SINC[phase, 3]
         e, f, g, h = _SINC[phase, 4], _SINC[phase, 5], _SINC[phase, 6], _SINC[phase, 7]
+        scale = np.float32(gains[n])
         start, stop = max(0, 3 - first), min(out.shape[1], traces.shape[1] - first - 4)
         # Slices would cost more than the sums, and signed indices would not vectorise.
         for t in range(stop - start):
@@ -62,13 +64,24 @@ def delays(moveout: Floats, radius: float, places: Floats) -> Floats:
 
 
 @kernel
+def strengths(fade: Floats, places: Floats) -> Floats:
+    """An event's amplitude at each place, over that in the middle."""
+    out = np.empty(len(places))
+    for j in range(len(places)):
+        across = places[j, 1]
+        out[j] = min(1 / max(1 + fade[0] * across + fade[1] * across**2, 1e-3), _MOST_GROWTH)
+    return out
+
+
+@kernel
 def add_event(
-    traces: Array, places: Floats, start: float, radius: float, moveout: Floats, wave: Array,
-    weight: float,
+    traces: Array, places: Floats, start: float, radius: float, moveout: Floats, fade: Floats,
+    wave: Array, weight: float,
 ) -> None:  # fmt: skip
     """Add `weight` times an event whose `wave` begins at `start` in the middle of the gate."""
     rows, positions = np.arange(len(traces)), -start - delays(moveout, radius, places)
-    add_shifted(traces, rows, wave.reshape(1, -1), 0 * rows, positions, weight)
+    gains = weight * strengths(fade, places)
+    add_shifted(traces, rows, wave.reshape(1, -1), 0 * rows, positions, gains)
 
 
 @kernel
@@ -78,7 +91,9 @@ def align(
     """Fill `out` with the samples along a moveout, so that its event lies flat."""
     out[:] = 0
     rows = np.arange(len(traces))
-    add_shifted(out, rows, traces, rows, start + delays(moveout, radius, places), 1.0)
+    add_shifted(
+        out, rows, traces, rows, start + delays(moveout, radius, places), np.ones(len(rows))
+    )
 
 
 @kernel
@@ -107,10 +122,8 @@ def cable_likeness(
     count, lags = cables.max() + 1, 2 * reach + 1
     beams = np.zeros((count, len(taper) + lags), np.float32)
     positions = start - reach + dip * places[:, 0]
-    add_shifted(beams, cables, traces, np.arange(len(traces)), positions, 1.0)
-    for cable, fold in enumerate(np.bincount(cables)):
-        for t in range(beams.shape[1]):
-            beams[cable, t] /= fold
+    shares = 1 / np.bincount(cables)[cables]
+    add_shifted(beams, cables, traces, np.arange(len(traces)), positions, shares)
     likeness = np.zeros((count, lags), np.float32)
     energy = np.empty(lags, np.float32)
     for cable in range(count):
@@ -177,9 +190,9 @@ def lateness(aligned: Array, pilot: Array, taper: Array) -> Floats:
 @kernel
 def fit_event(
     traces: Array, places: Floats, solver: Floats, start: float, radius: float, moveout: Floats,
-    wave: Array, taper: Array, steps: int,
+    fade: Floats, wave: Array, taper: Array, steps: int,
 ) -> float:  # fmt: skip
-    """Improve `moveout` by Gauss-Newton steps and stack `wave` along it; returns the semblance.
+    """Improve `moveout` by Gauss-Newton steps and find `fade` and `wave`; returns the semblance.
 
     `solver` turns the lag of each trace into a change of moveout.
     """
@@ -192,11 +205,22 @@ def fit_event(
             for term in range(5):
                 for j in range(len(lags)):
                     moveout[term] += solver[term, j] * lags[j]
-    stacked, total = np.float32(0), np.float32(1e-30)
-    for j in range(len(aligned)):
-        for t in range(len(wave)):
-            stacked += taper[t] * wave[t] ** 2
-            total += taper[t] * aligned[j, t] ** 2
+    stacked, total = np.float32(1e-30), np.float32(1e-30)
     for t in range(len(wave)):
-        wave[t] *= taper[t]
-    return stacked / total
+        stacked += taper[t] * wave[t] ** 2
+    slope = bend = 0.0
+    for j in range(len(aligned)):
+        product = np.float32(0)
+        for t in range(len(wave)):
+            product += taper[t] * wave[t] * aligned[j, t]
+            total += taper[t] * aligned[j, t] ** 2
+        slope, bend = slope + solver[1, j] * product, bend + solver[4, j] * product
+    semblance = len(aligned) * stacked / total
+    # Only an event that stands clear of others has amplitudes that can be believed.
+    trust = semblance**4 / stacked
+    fade[0] = -trust * slope
+    fade[1] = max(-trust * bend, 0.0) + fade[0] ** 2 / 2
+    level = np.float32(1 / strengths(fade, places).mean())
+    for t in range(len(wave)):
+        wave[t] *= taper[t] * level
+    return float(semblance)

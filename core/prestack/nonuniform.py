@@ -2,7 +2,8 @@
 
 His mask sharpens a gate's spectrum towards spikes. Here the spikes are found directly, at the
 receivers' true positions. Each is an event whose wavenumber is its dip times the frequency, so the
-whole band decides it and aliasing does not mislead. Events may curve, as they do before NMO.
+whole band decides it and aliasing does not mislead. Events may curve, as they do before NMO,
+and fade across the spread.
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from .beams import TAPS
 from .tracefile import Floats, Indices
 
 _ROUNDS = 6  # of the search: this many events may cross at one time
+_REFITS = 60  # in a round: few events are each fitted several times, which parts close ones
+_MOST_PASSES = 8
 _STEPS = 2  # of Gauss-Newton, when an event is first fitted
 _PERIODS = 3.5  # in the waveform of an event
 _WATER, _SLOWEST = 1.4, 0.6  # m/ms: the least apparent speeds across and along the cables
@@ -40,7 +43,7 @@ class Search:
     @classmethod
     def of(cls, traces: Array, spacings: Floats, interval: float, first_time: float) -> "Search":
         """For these traces, whose channels and cables are `spacings` metres apart."""
-        power = np.mean(np.abs(fft.rfft(traces[::4])[:, 1:]) ** 2, axis=0, dtype=np.float64)
+        power = np.square(np.abs(fft.rfft(traces[::4])[:, 1:]), dtype=np.float64).mean(axis=0)
         # Squared again, so that white noise does not raise the frequency.
         cycles = np.average(np.arange(1, len(power) + 1), weights=power**2 + 1e-300)
         period = float(np.clip(traces.shape[1] / cycles, 3, max(3, traces.shape[1] / 8)))
@@ -54,6 +57,7 @@ class _Event:
     start: float
     radius: float
     moveout: Floats
+    fade: Floats
     wave: Array
 
 
@@ -65,7 +69,8 @@ def predict(
     for _ in range(_ROUNDS):
         if not gate.find_events():
             break
-        gate.refit()
+        for _ in range(min(max(_REFITS // len(gate.events), 1), _MOST_PASSES)):
+            gate.refit()
     gate.refit()
     predicted = np.zeros((len(targets), traces.shape[1]), np.float32)
     for event in gate.events:
@@ -132,7 +137,9 @@ class _Gate:
         search, edge = self.search, np.abs(self.across).max()
         radius = max(time + search.first_time, search.length)
         start = time - (len(self.taper) - 1) / 2
-        event = _Event(start, radius, np.array([dip, 0, 0, 0, 0.0]), np.empty_like(self.taper))
+        event = _Event(
+            start, radius, np.array([dip, 0, 0, 0, 0.0]), np.zeros(2), np.empty_like(self.taper)
+        )
         reach = int(min(search.dip_across * edge + search.period, self.residual.shape[1]))
         likeness = beams.cable_likeness(
             self.residual, self.places, self.cables, self.middle, start, dip, self.taper, reach
@@ -143,12 +150,14 @@ class _Gate:
         return event
 
     def _fit(self, event: _Event, steps: int) -> float:
-        shape = event.start, event.radius, event.moveout, event.wave
+        shape = event.start, event.radius, event.moveout, event.fade, event.wave
         return beams.fit_event(self.residual, self.places, self.solver, *shape, self.taper, steps)
 
 
 def _add(traces: Array, places: Floats, event: _Event, weight: float) -> None:
-    beams.add_event(traces, places, event.start, event.radius, event.moveout, event.wave, weight)
+    beams.add_event(
+        traces, places, event.start, event.radius, event.moveout, event.fade, event.wave, weight
+    )
 
 
 def _solver(places: Floats, *, curved: bool) -> Floats:
@@ -159,5 +168,5 @@ def _solver(places: Floats, *, curved: bool) -> Floats:
     return np.linalg.solve(terms @ terms.T + _STIFFNESS * np.eye(5), terms)
 
 
-def _smoothed(values: Array, length: int) -> Array:
+def _smoothed(values: Array | Floats, length: int) -> Array:
     return uniform_filter1d(uniform_filter1d(values, length, mode="constant"), length | 1)

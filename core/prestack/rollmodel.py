@@ -163,7 +163,7 @@ class RollModel:
         firsts = np.floor(starts).astype(np.int64)
         angles = np.outer(starts - firsts, 2 * np.pi * self.grid.interval * self._hertz())
         angles = angles.astype(np.float32)
-        return firsts, np.cos(angles) + 1j * np.sin(angles)
+        return firsts, (np.cos(angles) + 1j * np.sin(angles)).astype(np.complex64, copy=False)
 
     def _flattened(self) -> kuwahara.Analytic:
         grid, hertz = self.grid, self._hertz()

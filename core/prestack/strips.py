@@ -33,10 +33,8 @@ class Wanted:
     first_time: float
 
     def part(self, channels: slice) -> "Wanted":
-        cells, known, new = (
-            a[:, channels] for a in (self.cells, self.positions, self.new_positions)
-        )
-        return Wanted(cells, known, self.new_cables, new, self.first_time)
+        known, new = self.positions[:, channels], self.new_positions[:, channels]
+        return Wanted(self.cells[:, channels], known, self.new_cables, new, self.first_time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +93,8 @@ def predict_strip(file: TraceFile, settings: ExtrapolationSettings, strip: Strip
             total[:, gate] += predicted * (weight * peak)
             weights[gate] += weight
     run = slice(strip.run.start - strip.first, strip.run.stop - strip.first)
-    return total[:, run] / np.where(weights[run] > 0, weights[run], 1)
+    np.divide(total, weights, out=total, where=weights > 0)
+    return total[:, run]
 
 
 def _predict_gate(

@@ -28,10 +28,14 @@ COORDINATES = fields.SOURCE_X, fields.SOURCE_Y, fields.RECEIVER_X, fields.RECEIV
 NEW_FORMAT = SampleFormat(IEEE)
 
 #: The names of trace-header keys in SEPlib, Madagascar and Seismic Unix.
-_KEYS = {SHOT: ("fldr", "ffid"), CHANNEL: ("tracf", "chan"), fields.OFFSET: ("offset",)}
-_KEYS |= {
-    field: (f"{a}{b}", f"{a}_{b}")
-    for field, (a, b) in zip(COORDINATES, ("sx", "sy", "gx", "gy"), strict=True)
+_KEYS = {
+    SHOT: ("fldr", "ffid"),
+    CHANNEL: ("tracf", "chan"),
+    fields.OFFSET: ("offset",),
+    fields.SOURCE_X: ("sx", "s_x"),
+    fields.SOURCE_Y: ("sy", "s_y"),
+    fields.RECEIVER_X: ("gx", "g_x"),
+    fields.RECEIVER_Y: ("gy", "g_y"),
 }
 
 

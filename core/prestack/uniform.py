@@ -38,7 +38,7 @@ def predict(traces: Array, cables: Indices, window: int, epsilon: float) -> Arra
     floor = np.maximum(2 * np.percentile(power, 10, axis=1), _FAINT * power.max(axis=1))
     times, hertz = np.nonzero(power > np.maximum(floor, _FAINT**3 * power.max())[:, None])
     spectra = np.zeros((*power.shape, len(cables), traces.shape[1]), np.complex64)
-    live = traces.any(axis=2)
+    live = np.count_nonzero(traces, axis=2) > 0
     for start in range(0, len(times), _AT_ONCE):
         some = times[start : start + _AT_ONCE], hertz[start : start + _AT_ONCE]
         size = np.sqrt(power[some])[:, None, None]

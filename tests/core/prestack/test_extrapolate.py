@@ -90,6 +90,24 @@ def test_curved_events_on_feathered_cables(run, feathering, azimuth, unit):
     assert found[2] > 17
 
 
+def test_events_that_fade_across_the_spread_or_nearly_coincide(run):
+    def places(layout):
+        return ((layout.receivers - layout.sources - [150, 0]) / [12.5, 100]).T
+
+    def fading(layout):
+        return two_events(layout) * np.exp(0.06 * places(layout)[1])[:, None]
+
+    def coinciding(layout):
+        along, across = places(layout)
+        times = 50 + 2 * along + across, 56 + 2 * along + 2 * across
+        return sum(models.arrivals(0.004 * samples, 200, 25) for samples in times)
+
+    layout = straight(30, unevenness=0.2)
+    for model in (fading, coinciding):
+        result = run(layout, noisy(model(layout)), cables=1)
+        assert levels(result, model(layout_of(result)), 9)[0] > 22
+
+
 def test_new_cables_feather_as_the_recorded_ones_do(run):
     inner, wider = (models.marine_layout(2, n, 24, feathering=15, unevenness=0) for n in (4, 8))
     result = run(inner, models.sea_reflections(inner, 100))
@@ -210,6 +228,13 @@ def test_the_drop_test_reports_the_error_that_is_there(tmp_path):
     assert test.decibels[1] == pytest.approx(6.02, abs=0.2)
     assert "6.0 dB (error 50%) at 2 cables out" in test.summary()
     assert not test.predicted[0, 5].any()
+
+
+def test_the_batched_solver_agrees_with_lapack():
+    parts = np.random.default_rng(0).standard_normal((5, 3, 7, 16), np.float32).view(np.complex64)
+    matrices, vectors = parts @ parts.conj().swapaxes(2, 3), parts[..., 0]
+    expected = np.linalg.solve(matrices, vectors[..., None])[..., 0]
+    assert uniform.solved(matrices, vectors) == pytest.approx(expected, abs=1e-4)
 
 
 def test_the_mask_is_one_at_an_event_and_small_elsewhere():

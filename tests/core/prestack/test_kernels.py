@@ -94,7 +94,7 @@ def event(moveout=MOVEOUT):
 def test_add_shifted(position):
     out = np.ones((2, 70), np.float32)
     traces, rows = wavelet(np.arange(80) - 40.0)[None], np.array([1])
-    beams.add_shifted(out, rows, traces, 0 * rows, np.array([position]), 2.0)
+    beams.add_shifted(out, rows, traces, 0 * rows, np.array([position]), np.array([2.0]))
     assert_allclose(out[0], 1)
     assert_allclose(out[1], 1 + 2 * wavelet(np.arange(70) + position - 40), atol=0.01)
 
@@ -111,7 +111,7 @@ def test_delay_is_exact_for_a_hyperboloid():
 
 def test_add_event_align_and_stack():
     wave, traces = wavelet(np.arange(61) - 30.0), np.zeros((40, 160), np.float32)
-    beams.add_event(traces, PLACES, 50.0, 300.0, MOVEOUT, wave, 1.0)
+    beams.add_event(traces, PLACES, 50.0, 300.0, MOVEOUT, np.zeros(2), wave, 1.0)
     assert_allclose(traces, event(), atol=0.005)
     aligned, mean = np.empty((40, 61), np.float32), np.empty(61, np.float32)
     beams.align(traces, PLACES, 50.0, 300.0, MOVEOUT, aligned)
@@ -152,7 +152,10 @@ def test_lateness():
 def test_fit_event_finds_the_moveout_and_the_wave():
     moveout, (wave, taper) = MOVEOUT * [1.1, 0.9, 0, 0, 0.7], np.ones((2, 61), np.float32)
     solver = nonuniform._solver(PLACES, curved=True)
-    semblance = beams.fit_event(event(), PLACES, solver, 50.0, 300.0, moveout, wave, taper, 4)
-    assert semblance == pytest.approx(1, abs=1e-3)
+    fade, strengths = np.zeros(2), np.exp(0.03 * PLACES[:, 1] - 0.004 * PLACES[:, 1] ** 2)
+    traces = (event() * strengths[:, None]).astype(np.float32)
+    semblance = beams.fit_event(traces, PLACES, solver, 50.0, 300.0, moveout, fade, wave, taper, 4)
+    assert semblance == pytest.approx(strengths.mean() ** 2 / np.mean(strengths**2), abs=1e-3)
+    assert_allclose(beams.strengths(fade, PLACES), strengths, atol=0.005)
     assert_allclose(moveout, MOVEOUT, atol=0.003)
     assert_allclose(wave, wavelet(np.arange(61) - 30.0), atol=0.01)
