@@ -64,10 +64,9 @@ class Workflow:
         self._done: dict[int, _Done] = {}  # step 0 is the slicing of the inputs
 
     def state(self, step: int) -> State:
-        done = self._done.get(step)
-        if done is None:
+        if step not in self._done:
             return "not run"
-        return "done" if done.key == self._key(step, self.parameters) else "stale"
+        return "done" if step in self._current(self.parameters, step) else "stale"
 
     def summary(self, step: int) -> str:
         """What the step found when it last ran. Step 6 gives the findings of the whole run."""
@@ -152,9 +151,10 @@ class Workflow:
         empty when what is needed is missing or stale.
         """
         parameters = self.parameters
-        if self.state(min(step, 3)) != "done":
+        current = self._current(parameters)
+        if min(step, 3) not in current:
             return []
-        return _method(parameters).pictures(step, self._job(parameters), index)
+        return _method(parameters).pictures(step, self._job(parameters, current), index)
 
     @property
     def workspace(self) -> Workspace:
@@ -202,12 +202,17 @@ class Workflow:
         assert self._input is not None
         return self._input
 
-    def _job(self, parameters: Parameters) -> Job:
-        current = {
-            step: done.outcome
-            for step, done in dict(self._done).items()
-            if done.key == self._key(step, parameters)
-        }
+    def _current(self, parameters: Parameters, last: int = len(STEPS)) -> dict[int, Outcome]:
+        """The outcomes of the steps before the first that is stale or not run."""
+        outcomes = {}
+        for step in range(last + 1):
+            done = self._done.get(step)
+            if done is None or done.key != self._key(step, parameters):
+                break
+            outcomes[step] = done.outcome
+        return outcomes
+
+    def _job(self, parameters: Parameters, current: dict[int, Outcome]) -> Job:
         sliced = current[0].stores
         seismic = sliced.get("seismic", self._loaded)
         return Job(seismic, sliced.get("attribute"), self._level, parameters, current)
@@ -221,7 +226,7 @@ class Workflow:
     def _execute(self, step: int, parameters: Parameters, key: str, progress: Progress) -> Outcome:
         if step == 0:
             return Outcome("", self._slice_inputs(progress))
-        job = self._job(parameters)
+        job = self._job(parameters, self._current(parameters))
         if step < 7:
             return _method(parameters).run(step, job, key, self.workspace, progress)
         if self.horizon is None:

@@ -73,6 +73,18 @@ def test_taking_a_change_back_needs_no_run(workflow):
     assert states(workflow) == ["done"] * 7
 
 
+def test_no_step_is_done_while_an_earlier_one_is_stale(workflow):
+    workflow.run()
+    before = workflow.parameters
+    workflow.parameters = before.updated({"median_height": 3})
+    workflow.run(1)
+    workflow.parameters = before
+    assert states(workflow) == ["stale"] * 7
+    assert workflow.pictures(4, 10) == []
+    assert steps_run(workflow) == ["Enhance"]
+    assert states(workflow) == ["done"] * 7
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [("attribute", ArrayVolume(land_cube() ** 2)), ("horizon", Horizon(np.full((72, 90), 300.0)))],
