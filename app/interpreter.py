@@ -6,7 +6,7 @@ import sys
 from PySide6.QtCore import QObject, QTimer
 
 _SWITCH_INTERVAL = 0.0002  # s
-_COLLECTION_INTERVAL = 250  # ms
+_COLLECTION_INTERVAL = 100  # ms
 _MOST_OBJECTS = 20_000  # that a collection goes through in a few milliseconds
 
 
@@ -19,7 +19,7 @@ def favour_the_window(owner: QObject) -> None:
     gc.disable()
     gc.freeze()
     timer = QTimer(owner, interval=_COLLECTION_INTERVAL)
-    timer.timeout.connect(_collect)
+    timer.timeout.connect(_collect_if_due)
     timer.start()
 
 
@@ -27,6 +27,11 @@ def collect_everything() -> None:
     """Slow enough to be felt: for when a whole survey has been let go."""
     gc.unfreeze()
     _collect()
+
+
+def _collect_if_due() -> None:
+    if gc.get_count()[0] > gc.get_threshold()[0]:
+        _collect()
 
 
 def _collect() -> None:

@@ -50,7 +50,7 @@ class FootprintPage(Page):
         self._stack.addWidget(self.welcome)
         self._stack.addWidget(self.views)
         self.add_view(self._stack)
-        self.setFocusProxy(self.views)
+        self.setFocusProxy(self.welcome)
         for number, panel in self.steps.panels.items():
             panel.execute.connect(partial(self.execute, number))
             panel.clicked.connect(partial(self._look_at, number))
@@ -81,7 +81,7 @@ class FootprintPage(Page):
             self.sidebar.scroller.ensureWidgetVisible(self.output.problem)
             messages.tell(self, self.output.problem.text())
         elif self.sidebar.ready():
-            self.views.setFocus()
+            self.setFocus()
             if self.runner.execute(step, then, overwrite=overwrite):
                 self._show_if_done(step)
 
@@ -157,7 +157,8 @@ class FootprintPage(Page):
         shown = self.views if volume is not None else self.welcome
         if self._stack.currentWidget() is not shown:
             self._stack.setCurrentWidget(shown)
-            shown.setFocus()
+            self.setFocusProxy(shown)
+            self.setFocus()
         unit = volume.geometry.time_unit if volume else "ms"
         for form in (*self.steps.forms.values(), *self.edit_fields.forms.values()):
             form.rename_unit("ms", unit)
@@ -175,10 +176,10 @@ class FootprintPage(Page):
 
     def _look_at(self, step: int) -> None:
         self.views.show_view(step)
-        self.views.setFocus()
+        self.setFocus()
 
     def _reveal_panel(self, view: int) -> None:
-        self.views.setFocus()
+        self.setFocus()
         if card := {0: self.inputs, **self.steps.panels}.get(view):
             self.sidebar.scroller.verticalScrollBar().setValue(card.y() - 8)
 

@@ -19,6 +19,7 @@ class Welcome(QFrame):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.setProperty("role", "card")
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._context = context
         self.recent: list[QPushButton] = []
         picture = label()

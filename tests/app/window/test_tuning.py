@@ -49,11 +49,11 @@ def noise(window):
 
 
 @pytest.mark.parametrize("method", ["auto", "classic"])
-@pytest.mark.parametrize(("key", "value"), [("threshold", 1.5), ("mx_as", 4)])
+@pytest.mark.parametrize(("key", "value"), [("threshold", 1.5), ("mx_as", 1)])
 def test_a_change_is_previewed_and_equals_the_run_or_says_not(opened, method, key, value):
     pick(field(opened, "method"), method)
     execute(opened, 3)
-    enter(field(opened, "my"), 4)
+    enter(field(opened, "my_as"), 1)
     before = noise(opened)
     enter(field(opened, key), value)
     preview = noise(opened)
