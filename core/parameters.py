@@ -134,8 +134,8 @@ class Parameters(Settings):
     strength: float = declare(
         0.5,
         "Strength",
-        "0 is gentle: only the clearest footprint goes. 1 is harsh: faint footprint goes too, at"
-        " more risk to geology.",
+        "0 is gentle: only clear footprint is touched, and 30% of it is left. 1 is harsh: faint"
+        " footprint goes too, at more risk to geology.",
         range=(0, 1),
         step=4,
         only="auto",
@@ -144,7 +144,7 @@ class Parameters(Settings):
         -1.0,
         "k_signal",
         "Patterns of lower wavenumber than this are geology, and left alone. −1 chooses a value"
-        " from the data.",
+        " for you.",
         unit="1/trace",
         range=(-1, 0.75),
         step=4,

@@ -13,13 +13,13 @@ from .traces import REACH, node_count, slope
 
 _WINDOW = 0.85  # of the node spacing: σ of the regression's window
 _STRUCTURE = 5.0  # traces over which the dip of the geology is taken to be smooth
-_NEIGHBOURHOOD = 8.0  # traces over which a step is compared with the others
+_NEIGHBOURHOOD = 12.0  # traces over which a step is compared with the others
 _EVEN = 16.0  # traces over which the weights average to one
-_HEAVIEST = 2.0  # the most that a step may count for its missing neighbours
+_HEAVIEST = 1.5  # the most that a step may count for its missing neighbours
 # A step has half its weight at these multiples of what is usual around it.
-_ROUGH, _THROWN = 1.9, 3.5
+_ROUGH, _THROWN = 1.7, 3.2
 _LEAST_ROUGH, _LEAST_THROW = 0.03, 0.005  # usual values are never less; the throw is in nodes
-_LENIENCE = 16  # added noise has longer tails than gain and delay
+_LENIENCE = 4  # added noise has longer tails than gain and delay
 
 
 class Attributes:
@@ -92,6 +92,8 @@ class Attributes:
         odd = np.square(np.square(np.square(rough)) + np.square(np.square(throw)))
         self._trust[axis, node] = valid / (1 + odd)
         self._weights[axis, node] = valid / (1 + odd / _LENIENCE)
+        if not again:  # faults were not known yet, and bent the dip
+            self._dips[axis, node] = self._structure.mean(dip, self._trust[axis, node])
 
     def _integrate(self, node: int, scale: Array) -> None:
         steps, dips = self._steps[:, :, node], self._dips[:, node]

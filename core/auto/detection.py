@@ -60,6 +60,13 @@ def still_there(evidence: Evidence, ridge: Ridge, tuning: Tuning) -> bool:
     return bool(contrast.max() > np.sqrt(tuning.threshold))
 
 
+def on_ridges(peaks: NDArray, ridges: tuple[Ridge, ...]) -> NDArray[np.bool_]:
+    """Sail lines that are nearly even make peaks of their own, which the ridge covers."""
+    angles = [ridge.angle for ridge in ridges]
+    across = peaks[:, :2] @ np.array([-np.sin(angles), np.cos(angles)])
+    return np.any(np.abs(across) < 0.02, axis=1)
+
+
 def _smoothed(powers: Array) -> Array:
     wider = np.stack([surrounded(half, 1, 1) for half in powers])
     rows = wider[:, :-2] + wider[:, 1:-1] + wider[:, 2:]
@@ -109,11 +116,7 @@ def _lattice(found: NDArray, ridges: tuple[Ridge, ...]) -> NDArray:
     found = found[np.argsort(-found[:, 2])]
     found = found[~np.tril(apart(found[:, None, :2], found[None, :, :2]) < _SAME_PEAK, -1).any(1)]
     taken = found[:, 2] > 1
-    free = taken.copy()
-    for ridge in ridges:  # sail lines that are nearly even make peaks, which the ridge covers
-        wrapped = found[:, :2] - np.rint(found[:, :2])
-        free &= np.abs(wrapped @ [-np.sin(ridge.angle), np.cos(ridge.angle)]) > 0.02
-    if not free.any():
+    if on_ridges(found[taken], ridges).all():
         return np.empty((0, 3))
     for _ in range(2):
         k = found[taken][:16, :2]

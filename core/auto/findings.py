@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..geometry import Geometry
 from ..steps.findings import percent
-from .detection import Pattern
+from .detection import Pattern, on_ridges
 from .plane import apart
 
 NONE_FOUND = "No footprint found"
@@ -19,12 +19,17 @@ _SAME = 0.012  # cycles per trace
 
 def patterns_in_words(patterns: Sequence[Pattern], geometry: Geometry) -> str:
     """As "cross-hatch, 250 m at 0° and 200 m at 90°"; empty if there is no pattern."""
-    waves = [geometry.wave(*k) for k in _commonest([k for p in patterns for k in _lines(p.peaks)])]
+    waves = [geometry.wave(*k) for k in _commonest([k for p in patterns for k in _lines(p)])]
     waves.sort(key=lambda wave: round(wave[1]) % 180)
-    unit = geometry.length_unit
-    lines = [f"{float(f'{spacing:.2g}' if spacing < 10 else f'{spacing:.3g}'):g} {unit} at {round(azimuth) % 180}°" for spacing, azimuth in waves]
+    lines = [
+        f"{round(spacing, 1 if spacing < 50 else 0):g} {geometry.length_unit}"
+        f" at {round(azimuth) % 180}°"
+        for spacing, azimuth in waves
+    ]
     # A ridge has a direction and no spacing; at this radius, a few degrees count as the same.
-    ridges = [0.1 * np.array([np.cos(r.angle), np.sin(r.angle)]) for p in patterns for r in p.ridges]
+    ridges = [
+        0.1 * np.array([np.cos(r.angle), np.sin(r.angle)]) for p in patterns for r in p.ridges
+    ]
     stripes = [f"{round(geometry.wave(*k)[1]) % 180}°" for k in _commonest(ridges)]
     kinds = []
     if lines:
@@ -52,12 +57,13 @@ def sentence(words: str) -> str:
     return words[0].upper() + words[1:] + "."
 
 
-def _lines(peaks: NDArray) -> list[NDArray]:
+def _lines(pattern: Pattern) -> list[NDArray]:
     """The wavenumbers of the acquisition lines: the peaks of which the others are harmonics."""
+    peaks = pattern.peaks[~on_ridges(pattern.peaks, pattern.ridges)]
     clear = peaks[peaks[:, 2] > _FAINT * peaks[:, 2].max(initial=0)][:12, :2]
     lines: list[NDArray] = []
     harmonics = np.empty((0, 2))
-    steps = np.mgrid[-3:4, -3:4].reshape(2, -1).T
+    steps = np.mgrid[-4:5, -4:5].reshape(2, -1).T
     for peak in clear[np.argsort(np.hypot(*clear.T))]:
         if not (apart(harmonics, peak) < 0.75 * _SAME).any():
             crossed = [steps @ np.array([peak, other]) for other in lines]

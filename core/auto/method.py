@@ -15,9 +15,11 @@ from ..steps.times import time_weights
 from . import pictures
 from .bricks import Bricks
 from .detection import FEWEST_TRACES
+from .evidence import ATTRIBUTES
 from .findings import NONE_FOUND, patterns_in_words, removal_in_words, sentence
 from .subtract import noise_slices
 from .survey import (
+    CLOSEST_NODES,
     Survey,
     model_geometry,
     model_records,
@@ -36,8 +38,9 @@ class Auto(Method):
 
     def room(self, parameters: Parameters, geometry: Geometry) -> float:
         nx, ny, count = geometry.shape
-        model = model_geometry(Bricks((count, nx, ny), spacing=4))
-        return 1.05 + math.prod(model.shape) / math.prod(geometry.shape)
+        bricks = Bricks((count, nx, ny), CLOSEST_NODES)
+        stores = model_geometry(bricks), spectra_geometry(bricks, len(ATTRIBUTES))
+        return 1 + sum(math.prod(store.shape) for store in stores) / math.prod(geometry.shape)
 
     def run(
         self, step: int, job: Job, key: str, workspace: Workspace, progress: Progress
@@ -66,7 +69,8 @@ class _Step:
 
     def attributes(self) -> Outcome:
         survey = Survey.of(self.job)
-        store = self._by_brick(spectra_geometry(survey), partial(spectra_records, survey))
+        records = spectra_geometry(survey.bricks, survey.attribute_count)
+        store = self._by_brick(records, partial(spectra_records, survey))
         count, (samples, nx, ny) = len(survey.bricks), survey.bricks.shape
         regions = "the whole volume" if count == 1 else f"{count} regions"
         summary = f"Mean spectra of {regions}, {nx} × {ny} traces by {samples} samples."

@@ -63,7 +63,9 @@ def seismic_spectrum(job: Job, index: int) -> list[Picture]:
     if cut:
         first = max(index - round(4 / cut), 0)
         block = job.seismic.block(slice(first, index + round(4 / cut) + 1))
-        seismic = np.stack([low_pass(section, cut)[index - first] for section in block.swapaxes(0, 1)])
+        seismic = np.stack(
+            [low_pass(section, cut)[index - first] for section in block.swapaxes(0, 1)]
+        )
     spectrum = Frame(live(seismic)).forward(seismic)
     return [
         Picture("Seismic magnitude", "magnitude", whole(np.abs(spectrum))),
@@ -95,7 +97,9 @@ def masks(job: Job, index: int) -> list[Picture]:
             mask=whole(np.maximum(mask[distinct], forced) * allowed),
             k_signal=tuning.k_signal,
         )
-        for name, magnitude, mask in zip(ATTRIBUTES, _magnitudes(survey, index), found, strict=False)
+        for name, magnitude, mask in zip(
+            ATTRIBUTES, _magnitudes(survey, index), found, strict=False
+        )
     ]
 
 

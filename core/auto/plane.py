@@ -47,7 +47,9 @@ class Plane:
         nx, ny = self.shape
         x, y = np.rint(kx * nx).astype(np.intp) % nx, np.rint(ky * ny).astype(np.intp) % ny
         mirrored = np.where(y % (ny // 2) == 0, x > nx // 2, y > ny // 2)
-        return np.where(mirrored, -x % nx * (ny // 2 + 1) + -y % ny, x * (ny // 2 + 1) + y), mirrored
+        return np.where(
+            mirrored, -x % nx * (ny // 2 + 1) + -y % ny, x * (ny // 2 + 1) + y
+        ), mirrored
 
     def at(self, values: NDArray, kx: NDArray, ky: NDArray) -> NDArray:
         """A power spectrum's values at these wavenumbers."""

@@ -69,7 +69,9 @@ def regress(data: Array, slope: Array, window: Array, spacing: int, axis: int, o
 def regress_reference(data: Array, slope: Array, window: Array, spacing: int, axis: int) -> Array:
     count, half = len(data), len(window) // 2
     centres = np.minimum(np.arange(0, count - 1 + spacing, spacing), count - 1)
-    weights = np.interp(np.arange(count) - centres[:, None], np.arange(-half, half + 1), window, 0, 0)
+    weights = np.interp(
+        np.arange(count) - centres[:, None], np.arange(-half, half + 1), window, 0, 0
+    )
     alive, m, s, step = _pairs(data, slope, axis)
 
     def total(values: Array) -> Array:

@@ -62,7 +62,10 @@ def solve(
     for number in range(passes):
         if number:
             attributes.measure(extend(rest))
-        for term, seen, nodes in ((gain, attributes.gain, gains), (delay, attributes.delay, delays)):
+        for term, seen, nodes in (
+            (gain, attributes.gain, gains),
+            (delay, attributes.delay, delays),
+        ):
             for where, slices in term.refit(seen.__getitem__):
                 nodes[where] = slices
         restored(quiet, gains, delays, 0, spacing, rest[REACH:-REACH])

@@ -15,7 +15,7 @@ from ..volume import Array
 from .bricks import Bricks
 from .survey import Survey, recorded
 
-_BENEFIT = 1.25  # of the doubt: one slice says less than the brick that the model was fitted to
+_DOUBT = 10  # standard errors in the model's favour: it was fitted to far more than one window
 _FINEST = 8  # windows at least this many times as wide as a cell may be summed by cells
 
 
@@ -48,7 +48,7 @@ def noise(job: Job, survey: Survey, index: int, seismic: Array, model: Array) ->
     weight = time_weights(times, chosen.start_time, chosen.end_time)[index]
     if not weight:
         return np.zeros_like(seismic)
-    removed = _fitted(seismic, model, chosen.mx_as, chosen.my_as)
+    removed = _fitted(seismic, model, chosen.mx_as, chosen.my_as) * survey.tuning.share
     if acting := [edit for edit in chosen.edits if edit.acts_at(times.value(index))]:
         frame = Frame(live(seismic))
         forced, protected = drawn_masks(acting, times.value(index), frame.kx, frame.ky)
@@ -71,17 +71,20 @@ def _fitted(seismic: Array, model: Array, mx: int, my: int) -> Array:
     rows = np.arange(0, len(model), every)
     rows = rows + np.arange(len(rows)) ** 2 // 3 % every  # in step with no line spacing
     rows = np.minimum(rows, len(model) - 1)
-    agreement, energy = np.zeros((2, len(rows), model.shape[1]), np.float32)
     below = np.minimum(rows + 1, len(model) - 1)
-    with np.errstate(over="ignore", invalid="ignore"):
+    agreement, energy = np.zeros((2, len(rows), model.shape[1]), np.float32)
+    with np.errstate(over="ignore"):
         data, guess = ([v[at] / np.float32(peak) for at in (rows, below)] for v in (seismic, model))
-        for seen, expected in (
-            (data[1] - data[0], guess[1] - guess[0]),
-            (np.diff(data[0]), np.diff(guess[0])),
-        ):
-            agreement[:, : seen.shape[1]] += np.clip(seen, -10, 10) * expected
-            energy[:, : seen.shape[1]] += expected * expected
-    damping = np.float32(1e-3 * energy.mean() + 1e-20)
-    agreement, energy = (box_sum(np.nan_to_num(v), mx // every, my) for v in (agreement, energy))
-    alpha = np.clip(_BENEFIT * (agreement + damping) / (np.abs(energy) + damping), 0, 1)
+    data, scatter = [np.clip(values, -1e6, 1e6) for values in data], 0.0
+    for seen, expected in (
+        (data[1] - data[0], guess[1] - guess[0]),
+        (np.diff(data[0]), np.diff(guess[0])),
+    ):
+        agreement[:, : seen.shape[1]] += seen * expected
+        energy[:, : seen.shape[1]] += expected * expected
+        scatter += float(np.square(seen - expected).mean()) if seen.size else 0
+    agreement, energy = (box_sum(sums, mx // every, my) for sums in (agreement, energy))
+    energy = np.abs(energy) + np.float32(1e-20)
+    doubt = _DOUBT * np.sqrt(np.float32(scatter) / energy)
+    alpha = np.clip(agreement / energy + doubt, 0, 1)
     return model * np.repeat(alpha, every, axis=0)[: len(model)]

@@ -24,8 +24,9 @@ from .solve import PASSES, Footprint, solve
 from .traces import REACH, node_count, normalised, slope
 from .tuning import Tuning
 
+CLOSEST_NODES, FURTHEST_NODES = 3, 16  # samples apart
+
 _ROW = 128  # values: a store reads rows of this length in one piece
-_SPACING = (3, 16)  # samples between nodes: the least and the most
 
 
 @dataclass(frozen=True)
@@ -91,18 +92,18 @@ def node_spacing(seismic: Store) -> int:
         slopes += float(np.abs(change).sum())
         amplitudes += float(np.abs(padded[REACH:-REACH][change != 0]).sum())
     period = 2 * np.pi * amplitudes / slopes if slopes else 0
-    return int(np.clip(round(0.52 * period), *_SPACING))
+    return int(np.clip(round(0.52 * period), CLOSEST_NODES, FURTHEST_NODES))
 
 
-def spectra_geometry(survey: Survey) -> Geometry:
-    rows = -(-packed_length(survey.bricks.shape[1:], survey.attribute_count) // _ROW)
-    return Geometry.plain((rows, _ROW, len(survey.bricks)))
+def spectra_geometry(bricks: Bricks, attribute_count: int) -> Geometry:
+    rows = -(-packed_length(bricks.shape[1:], attribute_count) // _ROW)
+    return Geometry.plain((rows, _ROW, len(bricks)))
 
 
 def spectra_records(survey: Survey, numbers: slice) -> Iterator[Array]:
+    shape = spectra_geometry(survey.bricks, survey.attribute_count).shape[:2]
     for number in range(numbers.start, numbers.stop):
-        box = survey.bricks[number]
-        record = np.zeros((1, *spectra_geometry(survey).shape[:2]), np.float32)
+        box, record = survey.bricks[number], np.zeros((1, *shape), np.float32)
         block = survey.seismic.block(*box)
         if block.any():
             attributes = Attributes(normalised(block)[0], survey.bricks.spacing)

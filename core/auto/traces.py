@@ -141,7 +141,9 @@ def mend_reference(data: Array, gain: Array, first: int, spacing: int) -> Array:
     return np.where(data != 0, data + (1 - trust) * (total / (weight + 1e-30) - data), 0)
 
 
-def restored(padded: Array, gain: Array, delay: Array, first: int, spacing: int, out: Array) -> Array:
+def restored(
+    padded: Array, gain: Array, delay: Array, first: int, spacing: int, out: Array
+) -> Array:
     """The block without its gain and delay, in `out`."""
     undo(padded, gain, delay, first, spacing, out)
     if gain.min() < _SOUND - 1:

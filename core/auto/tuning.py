@@ -20,6 +20,7 @@ class Tuning:
     peak_radius: float
     ridge_width: float  # to each side of the crest
     caution: float  # multiplies what is kept back as geology
+    share: float  # of the model that is taken off
     protected: tuple[MaskEdit, ...]
 
     @classmethod
@@ -32,5 +33,6 @@ class Tuning:
             peak_radius=0.015 + 0.005 * passes,
             ridge_width=0.021 + 0.008 * passes,
             caution=caution,
+            share=min(0.7 + 0.6 * chosen.strength, 1),
             protected=tuple(edit for edit in chosen.edits if isinstance(edit, ProtectedZone)),
         )
