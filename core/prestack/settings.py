@@ -40,6 +40,7 @@ class GatherOptions(Settings):
     length_unit: str | None = _as_for_volumes("length_unit")
     sample_interval: float | None = _as_for_volumes("sample_interval")
     first_sample: float | None = _as_for_volumes("first_sample")
+    vertical_unit: str | None = _as_for_volumes("vertical_unit")
     sample_format: str | None = _as_for_volumes("sample_format")
     byte_order: str | None = _as_for_volumes("byte_order")
     sample_count: int | None = _as_for_volumes("sample_count")

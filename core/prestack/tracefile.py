@@ -82,6 +82,7 @@ def open_traces(path: Path, options: GatherOptions) -> TraceFile:
 class SegyTraces(TraceFile):
     def __init__(self, path: Path, options: GatherOptions) -> None:
         file = self.file = SegyFile(path, options.for_samples())
+        _check_time(path, options.vertical_unit or "ms")
         self.path, self.files, self.notes = file.path, (file.path,), file.notes
         self.trace_count, self.sample_count = file.trace_count, file.sample_count
         self.interval, self.unit = file.interval, file.length_unit
@@ -108,8 +109,7 @@ class SepTraces(TraceFile):
 
     def __init__(self, path: Path, options: GatherOptions) -> None:
         file = self.file = SepFile(path, options.for_samples())
-        if file.time_unit != "ms":
-            raise DefootprintError(f"{path.name} is in depth. The prestack tools need time data.")
+        _check_time(path, file.time_unit)
         self.path, self.files = file.path, file.files
         self.trace_count, self.sample_count = file.trace_count, file.sample_count
         self.interval = file.times.step
@@ -192,6 +192,14 @@ def new_preamble(sample_count: int, interval: float, unit: str) -> bytes:
     }.items():
         field.write(head, ">", value)
     return head.tobytes()
+
+
+def _check_time(path: Path, unit: str) -> None:
+    if unit != "ms":
+        raise DefootprintError(
+            f"{path.name} is taken to be in depth, and the prestack tools need time. If it is in"
+            " time, give --vertical-unit ms."
+        )
 
 
 def _is_offset(axis: SepAxis) -> bool:

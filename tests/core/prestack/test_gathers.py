@@ -108,6 +108,9 @@ def test_other_files_with_no_geometry(tmp_path):
     (tmp_path / "cube.H").write_text("n1=8 d1=0.004 n2=4 n3=4 in=cube.H@\n")
     with pytest.raises(DefootprintError, match="offsets along axis 2"):
         Gathers(tmp_path / "cube.H")
+    (tmp_path / "cube.H").write_text("n1=8 d1=5 unit1=m n2=16 d2=25 in=cube.H@\n")
+    with pytest.raises(DefootprintError, match="in depth"):
+        Gathers(tmp_path / "cube.H")
 
 
 def test_sep_trace_headers_give_the_geometry(tmp_path):
