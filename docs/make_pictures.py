@@ -20,7 +20,7 @@ from defootprint.core.synthetic.survey import demo_survey
 
 IMAGES = Path(__file__).absolute().parent / "images"
 SIZE = (1366, 768)
-WIDTH_OF_A_VIEW = 760
+WIDTH_OF_A_VIEW = 700
 
 
 def settle(window: MainWindow) -> None:
@@ -71,6 +71,7 @@ def take_pictures(window: MainWindow) -> None:
 
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    IMAGES.mkdir(exist_ok=True)
     application = QApplication([])
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)

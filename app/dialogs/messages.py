@@ -67,7 +67,8 @@ def ask(parent: QWidget, text: str, *answers: str) -> str | None:
 def may_replace(parent: QWidget, paths: Iterable[Path]) -> bool:
     """True when none of these files exists, or the user agrees to replace those that do."""
     existing = "\n".join(str(path) for path in paths if path.exists())
-    return not existing or bool(ask(parent, f"Replace what is there?\n\n{existing}", "Replace"))
+    question = f"This exists already:\n\n{existing}\n\nReplace it? To keep it, choose another name."
+    return not existing or bool(ask(parent, question, "Replace"))
 
 
 def choose_file(parent: QWidget, title: str, kinds: str, near: Path | None = None) -> Path | None:

@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
+from ...core.compute.resources import Resources
 from ...core.declarations import Settings
 from ..panels.form import SettingsForm, SettingsModel
 from ..widgets import label, tool
@@ -17,7 +18,11 @@ class SettingsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.model = SettingsModel(settings)
-        self.form = SettingsForm(self.model)
+        when_empty = {
+            "scratch": str(Resources().scratch_folder()),
+            "scheduler": "this computer only",
+        }
+        self.form = SettingsForm(self.model, placeholders=when_empty)
         if "scratch" in self.form.editors:
             browse = tool("Browse…", self._choose_scratch, "Choose the scratch folder.")
             self.form.editors["scratch"].layout().addWidget(browse)  # type: ignore[union-attr]

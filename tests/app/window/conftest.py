@@ -2,8 +2,10 @@ import threading
 
 import pytest
 
+from defootprint.core.io import write_volume
+from defootprint.core.synthetic.survey import demo_survey
 from defootprint.core.workflow import Workflow
-from support.window import execute, pick, until
+from support.window import drop, execute, pick, settle, until
 
 
 @pytest.fixture
@@ -18,6 +20,15 @@ def viewer(page):
     """The view of step 6, once it has run."""
     execute(page.window(), 6)
     return page.views.viewer
+
+
+@pytest.fixture
+def hatched(window, tmp_path):
+    """The window on a survey wide enough for its cross-hatch to be beyond doubt."""
+    write_volume(demo_survey((100, 104, 40)), tmp_path / "hatched.sgy")
+    drop(window, tmp_path / "hatched.sgy")
+    settle(window)
+    return window
 
 
 class Gate:

@@ -191,16 +191,19 @@ def test_fields_without_effect_are_disabled_and_all_have_tooltips(window):
     assert field(window, "log_sigma").isEnabled()
 
 
-def test_strength_and_time_range(opened):
-    execute(opened, 6)
-    usual = np.nansum(shown(opened)["Noise"].values ** 2)
-    QTest.keyClick(field(opened, "strength").slider, Qt.Key.Key_Home)
-    assert opened.context.session.parameters.strength == 0
-    execute(opened, 6)
-    assert np.nansum(shown(opened)["Noise"].values ** 2) < usual
-    enter(field(opened, "start_time"), 500)
-    execute(opened, 6)
-    assert np.nanmax(np.abs(shown(opened)["Noise"].values)) == 0
+def test_strength_and_time_range(hatched):
+    execute(hatched, 6)
+    findings = hatched.footprint.steps.panels[6].summary.text()
+    assert findings.startswith("Cross-hatch")
+    assert findings in hatched.footprint.views.banner.text()
+    usual = np.nansum(shown(hatched)["Noise"].values ** 2)
+    QTest.keyClick(field(hatched, "strength").slider, Qt.Key.Key_Home)
+    assert hatched.context.session.parameters.strength == 0
+    execute(hatched, 6)
+    assert np.nansum(shown(hatched)["Noise"].values ** 2) < usual
+    enter(field(hatched, "start_time"), 500)
+    execute(hatched, 6)
+    assert np.nanmax(np.abs(shown(hatched)["Noise"].values)) == 0
 
 
 @pytest.mark.parametrize(

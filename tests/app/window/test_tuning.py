@@ -48,22 +48,24 @@ def noise(window):
     return next(frame for title, frame in shown(window).items() if title.startswith("Noise"))
 
 
-@pytest.mark.parametrize("method", ["auto", "classic"])
-@pytest.mark.parametrize(("key", "value"), [("threshold", 1.5), ("mx_as", 1)])
-def test_a_change_is_previewed_and_equals_the_run_or_says_not(opened, method, key, value):
-    pick(field(opened, "method"), method)
-    execute(opened, 3)
-    enter(field(opened, "my_as"), 1)
-    before = noise(opened)
-    enter(field(opened, key), value)
-    preview = noise(opened)
-    assert states(opened)[3:] == ["not run"] * 4
-    assert "preview" in opened.footprint.views.banner.text()
+@pytest.mark.parametrize(
+    ("method", "key", "value"),
+    [("auto", "k_signal", 0.15), ("classic", "threshold", 1.5), ("classic", "mx_as", 2)],
+)
+def test_a_change_is_previewed_and_equals_the_run_or_says_not(hatched, method, key, value):
+    pick(field(hatched, "method"), method)
+    execute(hatched, 3)
+    enter(field(hatched, "my"), 4)
+    before = noise(hatched)
+    enter(field(hatched, key), value)
+    preview = noise(hatched)
+    assert states(hatched)[3:] == ["not run"] * 4
+    assert "preview" in hatched.footprint.views.banner.text()
     assert not np.array_equal(preview.values, before.values, equal_nan=True)
-    execute(opened, 6)
-    assert noise(opened).title == "Noise"
+    execute(hatched, 6)
+    assert noise(hatched).title == "Noise"
     if "approximate" not in preview.title:
-        np.testing.assert_allclose(preview.values, noise(opened).values, atol=0.05)
+        np.testing.assert_allclose(preview.values, noise(hatched).values, atol=0.05)
 
 
 def test_superseded_previews_are_dropped(window):
