@@ -24,7 +24,7 @@ MOST_DIPS = 40
 # A dispersive wave is best modelled in the middle of a window, so another has to do clearly better.
 OFF_CENTRE = 0.1
 INCOMPLETE = 0.2  # of coherence, times the share of its traces that a window lacks
-RUN = 5  # samples with one window and one dip that share a principal component
+RUN = 5  # most samples with one window and one dip that share a principal component
 
 
 @kernel
@@ -125,8 +125,9 @@ def principal_component(
     """
     traces, count, length = phases.shape
     model = np.zeros((traces, length), np.float32)
-    aligned = np.empty((members.shape[1], RUN + 2 * half), np.complex64)
-    pilot, weights = np.empty(RUN + 2 * half, np.complex64), np.empty(len(aligned), np.complex64)
+    size = 2 * half + 1
+    run, aligned = min(RUN, size), np.empty((members.shape[1], size), np.complex64)
+    pilot, weights = np.empty(size, np.complex64), np.empty(len(aligned), np.complex64)
     for i in range(traces):
         stop = 0
         while stop < length:
@@ -136,13 +137,13 @@ def principal_component(
             middle, slope = middles[i, start], dip[i, start]
             while (
                 stop < length
-                and stop % RUN
+                and stop % run
                 and wanted[i, stop]
                 and middles[i, stop] == middle
                 and dip[i, stop] == slope
             ):
                 stop += 1
-            size, fold, own = 2 * half + 1, 0, 0
+            fold, own = 0, 0
             first = (start + stop - 1) // 2 - half
             for t in range(size):
                 pilot[t] = 0

@@ -76,6 +76,16 @@ def test_principal_component_agrees_with_the_svd(patch):
         assert model[7, time] == pytest.approx(expected.real, abs=0.01)
 
 
+@pytest.mark.parametrize("half", [1, 2, HALF])
+def test_identical_traces_are_their_own_principal_component(patch, half):
+    phases, offsets, members = patch
+    phases, wanted = np.tile(phases[:1], (25, 1, 1)), np.ones((25, LENGTH), bool)
+    middles = np.repeat(np.arange(25, dtype=np.int32), LENGTH).reshape(25, -1)
+    flat = np.zeros(wanted.shape, np.float32)
+    model = kuwahara.principal_component(phases, offsets, members, middles, flat, wanted, half)
+    assert_allclose(model, phases[:, 0].real, atol=1e-5)
+
+
 PLACES = np.indices((8, 5)).reshape(2, -1).T - [3.5, 2]
 CABLES = np.tile(np.arange(5), 8)
 MOVEOUT = np.array([1.3, -2.4, 0.02, 0.03, 0.4])
