@@ -36,7 +36,9 @@ class HeaderTabs(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self._fields: list[HeaderField] = []
-        self.table = QTableWidget(alternatingRowColors=True, showGrid=False)
+        self.table = QTableWidget()
+        self.table.setAlternatingRowColors(True)
+        self.table.setShowGrid(False)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)

@@ -85,7 +85,8 @@ class MeasureCurves(QWidget):
             self._colour()
 
     def _draw(self) -> None:
-        for widget in (*self.plots, *self.names):
+        widgets: list[QWidget] = [*self.plots, *self.names]
+        for widget in widgets:
             widget.hide()
             widget.deleteLater()
         self.plots, self.names, self.cursors = [], [], []
