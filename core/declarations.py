@@ -118,7 +118,7 @@ class Settings:
 
 
 @cache
-def _declarations(settings: type[Settings]) -> dict[str, Declaration]:
+def _declarations(settings: type) -> dict[str, Declaration]:
     hints = typing.get_type_hints(settings)
     return {
         field.name: Declaration(

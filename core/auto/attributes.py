@@ -30,7 +30,7 @@ class Attributes:
 
     def __init__(self, padded: Array, spacing: int) -> None:
         self.spacing = spacing
-        count, *size = padded[REACH:-REACH].shape
+        count, size = len(padded) - 2 * REACH, padded.shape[1:]
         nodes, half = node_count(count, spacing), round(2 * _WINDOW * spacing)
         places = np.arange(1 - half, half, dtype=np.float32)
         self._window = np.exp(-0.5 * (places / np.float32(_WINDOW * spacing)) ** 2)

@@ -15,6 +15,7 @@ from .tuning import Tuning
 
 FEWEST_TRACES = 16  # along each axis, for a pattern to be told from geology
 
+_CELL = 1 / 128  # cycles per trace, in which mx and my count; coarser for a small survey
 _LOWEST_PEAK = 0.04
 _DOUBTFUL = 0.1  # below this wavenumber, folds make peaks too: a peak needs more contrast
 _CHANCES = (1e-7, 1e-2)  # that noise passes for a peak, and for a harmonic in the right place
@@ -63,8 +64,9 @@ def still_there(evidence: Evidence, ridge: Ridge, tuning: Tuning) -> bool:
 def on_ridges(peaks: NDArray, ridges: tuple[Ridge, ...]) -> NDArray[np.bool_]:
     """Sail lines that are nearly even make peaks of their own, which the ridge covers."""
     angles = [ridge.angle for ridge in ridges]
-    across = peaks[:, :2] @ np.array([-np.sin(angles), np.cos(angles)])
-    return np.any(np.abs(across) < 0.02, axis=1)
+    aliases = peaks[:, None, :2] + np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
+    across = aliases @ np.array([-np.sin(angles), np.cos(angles)])
+    return np.any(np.abs(across) < 0.02, axis=(1, 2))
 
 
 def _smoothed(powers: Array) -> Array:
@@ -86,9 +88,10 @@ def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
 
     # A fault is a ray, an edge a line and a fold a ring: a peak stands above them all.
     line = np.concatenate([np.linspace(-1, -0.3, 6), np.linspace(0.3, 1, 6)])
+    reach = tuning.window * np.maximum(_CELL, 1.2 / np.array(plane.size))
     turn, background = np.arctan2(ky, kx), np.zeros(len(height))
     for direction in (turn, turn + np.pi / 2, 0, np.pi / 2):
-        dx, dy = tuning.reach[0] * np.cos(direction), tuning.reach[1] * np.sin(direction)
+        dx, dy = reach[0] * np.cos(direction), reach[1] * np.sin(direction)
         values = plane.at(power, kx + line * dx, ky + line * dy)
         background = np.maximum(background, np.median(values, axis=1))
     contrast, looks = height / background, _looks(power)

@@ -1,4 +1,4 @@
-"""Step 2: the mean power of each attribute in kx-ky, over a whole brick and in most of its tiles."""
+"""Step 2: the mean power of each attribute in kx-ky, in a whole brick and in most of its tiles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -98,7 +98,10 @@ def _powers(slices: Array, inland: Array) -> tuple[Array, Array]:
             cover = float(np.sum((inland[where] * taper) ** 2) / np.sum(taper**2)) + 1e-9
             tiles.append((cover, power(small.forward(slices[where] * taper)).sum(0)))
     fullest = max(cover for cover, _ in tiles)
-    middle = np.median([tile / cover for cover, tile in tiles if cover >= fullest / 2], axis=0)
+    ranked = np.sort([tile / cover for cover, tile in tiles if cover >= fullest / 2], axis=0)
+    # With only two tiles across, a fault is in half of them.
+    few = any(n <= (_FEWEST_TILES - 1) * m for n, m in zip(plane.size, small.size, strict=True))
+    middle = ranked[(len(ranked) - 1) // (4 if few else 2)]
     return whole / plane.laplacian, middle / small.laplacian
 
 

@@ -22,7 +22,7 @@ def patterns_in_words(patterns: Sequence[Pattern], geometry: Geometry) -> str:
     waves = [geometry.wave(*k) for k in _commonest([k for p in patterns for k in _lines(p)])]
     waves.sort(key=lambda wave: round(wave[1]) % 180)
     lines = [
-        f"{round(spacing, 1 if spacing < 50 else 0):g} {geometry.length_unit}"
+        f"{_tidy(spacing):g} {geometry.length_unit}"
         f" at {round(azimuth) % 180}°"
         for spacing, azimuth in waves
     ]
@@ -74,7 +74,8 @@ def _lines(pattern: Pattern) -> list[NDArray]:
 
 def _commonest(wavenumbers: Sequence[NDArray]) -> list[tuple[float, float]]:
     """The means of those that many bricks agree on."""
-    left, found, most = np.reshape(wavenumbers, (-1, 2)), [], 0
+    left, most = np.reshape(wavenumbers, (-1, 2)), 0
+    found: list[tuple[float, float]] = []
     while len(left) and len(found) < _MOST_LINES:
         some = left[:: 1 + len(left) // 200]
         centre = some[(apart(some[:, None], left[None]) < _SAME).sum(1).argmax()]
@@ -85,6 +86,12 @@ def _commonest(wavenumbers: Sequence[NDArray]) -> list[tuple[float, float]]:
             found.append((float(kx), float(ky)))
         left = left[~near]
     return found
+
+
+def _tidy(spacing: float) -> float:
+    """To about 1%, which is as well as it is known."""
+    step = 0.1 if spacing < 20 else 1 if spacing < 100 else 5
+    return round(spacing / step) * step
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..compute.progress import Progress
 from ..compute.store import Store
-from ..compute.workspace import Workspace
+from ..compute.workspace import Work, Workspace
 from ..geometry import Geometry
 from ..method import Job, Method, Outcome, Picture
 from ..parameters import STEPS, Parameters
@@ -101,8 +101,8 @@ class _Step:
         noise = self.build(self.geometry, work, copies=1, overhead=_WORKING_SLICES)
         wanted = np.flatnonzero(time_weights(self.geometry.times, *self.span))
         indices = wanted[:: 1 + len(wanted) // _SAMPLED]
-        work = partial(_energies, noise, self.job.seismic)
-        energies = self.runner.map(work, indices.tolist(), self.progress, "Summing up")
+        measure = partial(_energies, noise, self.job.seismic)
+        energies = self.runner.map(measure, indices.tolist(), self.progress, "Summing up")
         removed, energy = np.transpose(list(energies))
         if not removed.any():
             return Outcome(f"{self._why_none()}; nothing was removed.", {"noise": noise})
@@ -116,7 +116,7 @@ class _Step:
             return f"{NONE_FOUND}, as that takes at least {FEWEST_TRACES} lines each way"
         return NONE_FOUND
 
-    def _by_brick(self, records: Geometry, work: partial) -> Store:
+    def _by_brick(self, records: Geometry, work: Work) -> Store:
         brick = math.prod(Survey.of(self.job).bricks.shape)
         copies = _WORKING_BRICKS * brick / math.prod(records.shape[:2])
         return self.build(records, work, copies=copies, longest=1)

@@ -15,6 +15,8 @@ _WIDEST = 0.35  # of a peak's wavenumber: the most that wandering lines spread i
 _MARGIN = 2.0  # times the noise, which a cell or a time must exceed to be kept
 _MOST_CORRELATED = 4.0  # how much more noise than white a smooth course may gather
 _ITERATIONS = 2
+_CORE = 0.008  # cycles per trace: the centre of a peak
+_CLEAR = 2.0  # times the strongest outer cell, at which a centre counts for nothing
 
 
 class Peaks:
@@ -42,21 +44,25 @@ class Peaks:
         self._ring_sizes = np.maximum(used.astype(np.float32) @ self._rings, 1)
         outer = used & (distance >= 0.6 * (distance * used).max(1, keepdims=True))
         self._outer = (outer / np.maximum(outer.sum(1, keepdims=True), 1)).astype(np.float32)
-        self._margin = _MARGIN * tuning.caution
+        self._core = distance <= max(_CORE, 1.5 / min(plane.shape))
+        self._margin, self._clear = _MARGIN * tuning.caution, _CLEAR * tuning.caution
         #: For display: 1 at a peak, and falling to nothing at the edge of its cells.
         self.mask = np.broadcast_to(1 - (distance / tuning.peak_radius) ** 2, used.shape)[used] ** 2
 
     def fit(self, observed: Spectra, smoothing: float) -> Spectra:
-        """The footprint in `observed`, indexed (time, cell). Its level is smooth over `smoothing`."""
+        """The footprint in `observed`, indexed (time, cell); levels are smooth over `smoothing`."""
         z = observed.take(self._places, axis=1)
         z.imag *= self._sign
         z *= self._whitening
         z = z.transpose(1, 0, 2)  # peak, time, cell
         powers = power(z)
         noise = gaussian_filter1d(powers @ self._outer[..., None], smoothing, axis=1)
-        noise += 0.05 * noise.mean(1, keepdims=True) + 1e-20
+        noise += 0.01 * noise.mean(1, keepdims=True) + 1e-20
         energy = (1 / noise).transpose(0, 2, 1) @ powers
-        shape = (energy >= energy.max(2, keepdims=True)).astype(np.complex64)
+        central = energy * self._core
+        height = central.max(2, keepdims=True) + 1e-12
+        around = (energy * (self._outer > 0)[:, None]).max(2, keepdims=True)
+        shape = (central >= central.max(2, keepdims=True)).astype(np.complex64)
         sigma = np.sqrt(noise)
         for _ in range(_ITERATIONS):
             course = _unit(z @ _adjoint(shape) / sigma, axis=1)
@@ -65,6 +71,8 @@ class Peaks:
         course = z @ _adjoint(shape) / sigma
         level = gaussian_filter1d(power(course), smoothing, axis=1)
         course *= sigma * np.maximum(1 - (self._margin / (level + 1e-6)) ** 2, 0)
+        # A fault that crosses the peak's place is as strong in the outer cells as at the centre.
+        course *= np.maximum(1 - (self._clear * around / height) ** 2, 0)
         shape /= np.maximum(self._whitening[:, None], 1e-6)
         peak = np.nonzero(self._used)[0]
         fitted = course[peak, :, 0].T * shape[:, 0][self._used]

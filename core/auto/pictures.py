@@ -109,7 +109,7 @@ def models(job: Job, index: int) -> list[Picture]:
     first = max(index - REACH, 0)
     padded, level = normalised(job.seismic.block(slice(first, index + REACH + 1)))
     around = padded[index - first :][: 2 * REACH + 1]
-    undone = restored(around, found.gain, found.delay, 0, 1, np.empty_like(found.gain))[0] * level
+    undone = restored(around, found.gain, found.delay, 1, np.empty_like(found.gain))[0] * level
     gain, delay = (nodes[0] * live(seismic) for nodes in (found.gain, found.delay))
     added = undone - seismic + found.noise[0]
     return [

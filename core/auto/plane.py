@@ -66,6 +66,6 @@ def power(spectra: Spectra) -> Array:
 
 
 def apart(a: NDArray, b: NDArray) -> NDArray:
-    """The distance between wavenumbers (kx, ky on the last axis), with mirrors and aliases alike."""
-    squares = [(k[..., 0] ** 2 + k[..., 1] ** 2) for d in (a - b, a + b) for k in [d - np.rint(d)]]
-    return np.sqrt(np.minimum(*squares))
+    """The distance between wavenumbers (kx, ky on the last axis), or their mirrors or aliases."""
+    direct, mirrored = (k - np.rint(k) for k in (a - b, a + b))
+    return np.sqrt(np.minimum(*(k[..., 0] ** 2 + k[..., 1] ** 2 for k in (direct, mirrored))))

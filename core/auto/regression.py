@@ -102,7 +102,7 @@ def steered(
         after = min(node + 1, dips.shape[1] - 1)
         for x in range(nx):
             for axis in range(2):
-                other = min(x + 1 - axis, nx - 1)
+                other, paired = min(x + 1 - axis, nx - 1), x + 1 - axis < nx
                 d0, d1 = data[t, x], data[t, other, axis:]
                 s0, s1 = slope[t, x], slope[t, other, axis:]
                 p0, p1 = dips[axis, node, x], dips[axis, after, x]
@@ -111,7 +111,7 @@ def steered(
                 for y in range(ny - axis):
                     dip, weight = p0[y] + part * (p1[y] - p0[y]), w0[y] + part * (w1[y] - w0[y])
                     step = weight * (d1[y] - d0[y] - f(0.5) * dip * (s0[y] + s1[y]))
-                    row[y] = step if (s0[y] != 0) & (s1[y] != 0) else f(0)
+                    row[y] = step if paired & (s0[y] != 0) & (s1[y] != 0) else f(0)
             down, across, target = flux[0], flux[1], out[index, x]
             for y in range(ny):
                 target[y] = (before[y] if x else f(0)) - down[y] + across[y] - across[y + 1]

@@ -75,7 +75,7 @@ class Band:
         return observed * kept
 
     def _binned(self, powers: Array, rings: float) -> Array:
-        """Mean power indexed (time, ring, lane), smooth over `rings`. The last lane is the flanks."""
+        """Mean power indexed (time, ring, lane), smooth over `rings`. The flanks come last."""
         sums = (self._binning @ powers.T).T.reshape(len(powers), *self._grid)
         counts = gaussian_filter1d(self._binning.sum(1).reshape(self._grid), rings, axis=0)
         return gaussian_filter1d(sums, rings, axis=1) / (counts + 1e-9)

@@ -24,6 +24,7 @@ from .tuning import Tuning
 
 PASSES = 3
 
+_NEGLIGIBLE = 0.003  # of the amplitude: data with no noise has patterns this weak from rounding
 _TOGETHER = 4  # slices transformed at a time: they stay in the cache
 
 Fit = Callable[[Spectra], Spectra]
@@ -68,7 +69,7 @@ def solve(
         ):
             for where, slices in term.refit(seen.__getitem__):
                 nodes[where] = slices
-        restored(quiet, gains, delays, 0, spacing, rest[REACH:-REACH])
+        restored(quiet, gains, delays, spacing, rest[REACH:-REACH])
         if not (added.fits or waiting):
             continue
         attributes.look_at(extend(rest))
@@ -83,8 +84,11 @@ def solve(
             run = slice(where[0], where[-1] + 1)
             np.subtract(data[run], slices * (data[run] != 0), out=quiet[REACH:][run])
         if added.fits:
-            restored(extend(quiet), gains, delays, 0, spacing, rest[REACH:-REACH])
-    return Footprint(np.subtract(data, rest[REACH:-REACH], out=rest[REACH:-REACH]), gains, delays)
+            restored(extend(quiet), gains, delays, spacing, rest[REACH:-REACH])
+    noise = np.subtract(data, rest[REACH:-REACH], out=rest[REACH:-REACH])
+    if np.linalg.norm(noise) < _NEGLIGIBLE * np.linalg.norm(data):
+        noise[:] = gains[:] = delays[:] = 0
+    return Footprint(noise, gains, delays)
 
 
 class _Term:

@@ -15,26 +15,28 @@ REACH = 3  # samples that the slope and the interpolation read on each side
 LEAST_GAIN = 0.3  # dividing by less would lift the noise more than the signal
 LONGEST_DELAY = 2.5  # samples
 
-_SLOPE = (0.8, -0.25, 0.05)  # within 2% of the true slope up to half the Nyquist frequency
-_NOT_ZERO, _LARGEST = 1e-9, 1e6  # the squares of both, and their sums, fit in single precision
+_SLOPE = (3 / 4, -3 / 20, 1 / 60)  # central differences of sixth order
+_FAINTEST = 1e-9  # its square is still a normal number in single precision
+_SPIKE = 100  # times the strong samples
 _LOST, _SOUND = 0.2, 0.55  # gains between which a sample goes from worthless to trusted
 
 
 def normalised(block: Array) -> tuple[Array, float]:
-    """A block of a store at a typical size of 1, padded by `REACH`, and what it was divided by.
+    """A block of a store with its strong samples at 1, padded by `REACH`, and its divisor.
 
-    Live zeros are nudged, so that zero means dead.
+    Live zeros are nudged, so that zero means dead. Spikes count as dead, and so are left alone.
     """
     sizes = np.abs(block[:, ::5, ::7])
     sizes = sizes[sizes > 0]
-    level = float(np.median(sizes[:: 1 + sizes.size // 20000])) if sizes.size else 1.0
+    level = float(np.percentile(sizes[:: 1 + sizes.size // 20000], 99)) if sizes.size else 1.0
     padded = np.empty((len(block) + 2 * REACH, *block.shape[1:]), np.float32)
     for source, values in zip(block, padded[REACH:], strict=False):
         with np.errstate(over="ignore"):
-            np.divide(source, np.float32(level), out=values)
-        np.clip(values, -_LARGEST, _LARGEST, out=values)
-        if not values.all():
-            values[(values == 0) & live(source)] = _NOT_ZERO
+            sizes = np.abs(np.divide(source, np.float32(level), out=values))
+        if sizes.min() < _FAINTEST:
+            values[(sizes < _FAINTEST) & live(source)] = _FAINTEST
+        if sizes.max() > _SPIKE:
+            values[sizes > _SPIKE] = 0
     return extend(padded), level
 
 
@@ -66,11 +68,11 @@ def slope_reference(padded: Array) -> Array:
 
 
 @kernel
-def undo(padded: Array, gain: Array, delay: Array, first: int, spacing: int, out: Array) -> None:
-    """d(t + delay) / (1 + gain), by Lagrange interpolation. `out` starts `first` after node 0."""
+def undo(padded: Array, gain: Array, delay: Array, spacing: int, out: Array) -> None:
+    """d(t + delay) / (1 + gain), by Lagrange interpolation."""
     f = np.float32
     for t in range(len(out)):
-        node, part = (t + first) // spacing, f((t + first) % spacing / spacing)
+        node, part = t // spacing, f(t % spacing / spacing)
         after = min(node + 1, len(gain) - 1)
         g0, g1 = gain[node].reshape(-1), gain[after].reshape(-1)
         s0, s1 = delay[node].reshape(-1), delay[after].reshape(-1)
@@ -92,9 +94,9 @@ def _from(here: np.float32, other: np.float32) -> np.float32:
     return other - here if other != 0 else np.float32(0)
 
 
-def undo_reference(padded: Array, gain: Array, delay: Array, first: int, spacing: int) -> Array:
+def undo_reference(padded: Array, gain: Array, delay: Array, spacing: int) -> Array:
     taps = np.lib.stride_tricks.sliding_window_view(padded, 2 * REACH + 1, axis=0)
-    here, times = taps[..., REACH], first + np.arange(len(taps))
+    here, times = taps[..., REACH], np.arange(len(taps))
     taps = np.where(taps != 0, taps, here[..., None])
     shift = np.clip(between_nodes(delay, times, spacing), -LONGEST_DELAY, LONGEST_DELAY)
     places = range(-REACH, REACH + 1)
@@ -107,13 +109,13 @@ def undo_reference(padded: Array, gain: Array, delay: Array, first: int, spacing
 
 
 @kernel
-def mend(data: Array, gain: Array, first: int, spacing: int) -> None:
+def mend(data: Array, gain: Array, spacing: int) -> None:
     """Where the gain left little signal, lean on the neighbours that kept more. In place."""
     f = np.float32
     count, nx, ny = data.shape
     trust, before = np.empty((nx, ny), f), np.empty((nx, ny), f)
     for t in range(count):
-        node, part = (t + first) // spacing, f((t + first) % spacing / spacing)
+        node, part = t // spacing, f(t % spacing / spacing)
         g0, g1 = gain[node].reshape(-1), gain[min(node + 1, len(gain) - 1)].reshape(-1)
         shares, copy, row, weak = trust.reshape(-1), before.reshape(-1), data[t].reshape(-1), 0
         for i in range(len(row)):
@@ -132,8 +134,8 @@ def mend(data: Array, gain: Array, first: int, spacing: int) -> None:
                     data[t, x, y] += (1 - trust[x, y]) * (total / weight - before[x, y])
 
 
-def mend_reference(data: Array, gain: Array, first: int, spacing: int) -> Array:
-    scale = 1 + between_nodes(gain, first + np.arange(len(data)), spacing)
+def mend_reference(data: Array, gain: Array, spacing: int) -> Array:
+    scale = 1 + between_nodes(gain, np.arange(len(data)), spacing)
     trust = np.clip((scale - _LOST) / (_SOUND - _LOST), 0, 1)
     nearness = 1 / (1 + np.add.outer(np.arange(-2, 3) ** 2, np.arange(-2, 3) ** 2))[None]
     weights = (trust**2 + 1e-3) * (data != 0)
@@ -141,13 +143,11 @@ def mend_reference(data: Array, gain: Array, first: int, spacing: int) -> Array:
     return np.where(data != 0, data + (1 - trust) * (total / (weight + 1e-30) - data), 0)
 
 
-def restored(
-    padded: Array, gain: Array, delay: Array, first: int, spacing: int, out: Array
-) -> Array:
+def restored(padded: Array, gain: Array, delay: Array, spacing: int, out: Array) -> Array:
     """The block without its gain and delay, in `out`."""
-    undo(padded, gain, delay, first, spacing, out)
+    undo(padded, gain, delay, spacing, out)
     if gain.min() < _SOUND - 1:
-        mend(out, gain, first, spacing)
+        mend(out, gain, spacing)
     return out
 
 

@@ -8,7 +8,6 @@ from ..parameters import Parameters
 
 K_SIGNAL = 0.02  # the automatic value: slower changes of gain or delay are taken to be geology
 
-_CELL = 1 / 128  # in which mx and my count, whatever the size of the survey
 _WIDEST = 10  # passes of niter beyond which the mask grows no more
 
 
@@ -16,7 +15,7 @@ _WIDEST = 10  # passes of niter beyond which the mask grows no more
 class Tuning:
     threshold: float  # power over its background that proves a peak
     k_signal: float
-    reach: tuple[float, float]  # of the background's window, along kx and ky
+    window: tuple[int, int]  # mx and my
     peak_radius: float
     ridge_width: float  # to each side of the crest
     caution: float  # multiplies what is kept back as geology
@@ -29,7 +28,7 @@ class Tuning:
         return cls(
             threshold=chosen.threshold * caution,
             k_signal=K_SIGNAL if chosen.k_signal < 0 else chosen.k_signal,
-            reach=(chosen.mx * _CELL, chosen.my * _CELL),
+            window=(chosen.mx, chosen.my),
             peak_radius=0.015 + 0.005 * passes,
             ridge_width=0.021 + 0.008 * passes,
             caution=caution,
