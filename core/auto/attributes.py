@@ -81,10 +81,10 @@ class Attributes:
     def _weigh(self, axis: int, node: int, valid: Array, again: bool) -> None:
         """Distrust steps that are much rougher, or thrown much further, than those around."""
         steps = self._steps[axis]
-        gain, dip, misfit, sharpness = (steps[q, node] for q in (GAIN, DIP, MISFIT, SHARPNESS))
+        dip, misfit, sharpness = (steps[quantity, node] for quantity in (DIP, MISFIT, SHARPNESS))
         trust = self._trust[axis, node] if again else valid / (1 + (10 * misfit) ** 2)
         self._dips[axis, node] = dips = self._structure.mean(dip, trust)
-        rough = np.sqrt(misfit + gain * gain + sharpness * (dip - dips) ** 2)
+        rough = np.sqrt(misfit + sharpness * (dip - dips) ** 2)
         rough /= _ROUGH * (self._near.mean(rough, valid) + _LEAST_ROUGH)
         column = steps[DIP, max(node - 1, 0) : node + 2]
         throw = np.abs(column.sum(0) / np.float32(len(column)) - dips)

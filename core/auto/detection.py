@@ -9,7 +9,7 @@ from scipy import ndimage, special
 
 from ..steps.frame import surrounded
 from ..volume import Array
-from .evidence import AMPLITUDE, Evidence, tile_plane
+from .evidence import AMPLITUDE, DELAY, GAIN, Evidence, tile_plane
 from .plane import Cells, Plane, apart, plane_of
 from .tuning import Tuning
 
@@ -23,6 +23,7 @@ _CANDIDATES = 200
 _MOST_PEAKS = 64
 _SAME_PEAK = 0.012
 _MOST_RIDGES = 3
+_DELAY_ALONE = 2.5  # times the contrast is needed: parallel faults make stripes of delay too
 _ANGLES = np.radians(np.arange(0, 180, 0.25))
 _RADII = np.linspace(0.12, 0.48, 31)
 _FLANK = 0.055
@@ -51,6 +52,7 @@ def detect(evidence: Evidence, tuning: Tuning) -> Pattern:
     plane, smooth = plane_of(evidence.size), _smoothed(evidence.whole)
     ridges = _ridges(evidence, smooth, tuning)
     found = [_peaks(*powers, plane, tuning) for powers in zip(evidence.whole, smooth, strict=True)]
+    found[DELAY][:, 2] /= _DELAY_ALONE
     return Pattern(_lattice(np.concatenate(found), ridges), ridges)
 
 
@@ -132,18 +134,21 @@ def _lattice(found: NDArray, ridges: tuple[Ridge, ...]) -> NDArray:
 def _ridges(evidence: Evidence, smooth: Array, tuning: Tuning) -> tuple[Ridge, ...]:
     whole, tiles = _contrasts(evidence, smooth, slice(None))
     contrast, needed = np.minimum(whole, tiles), 1.3 * np.sqrt(tuning.threshold)
+    proof = contrast.copy()
+    proof[DELAY] /= _DELAY_ALONE
     ridges: list[Ridge] = []
-    while contrast.max() > needed and len(ridges) < _MOST_RIDGES:
-        away = np.abs(np.sin(_ANGLES - _ANGLES[contrast.max(0).argmax()]))
+    while proof.max() > needed and len(ridges) < _MOST_RIDGES:
+        away = np.abs(np.sin(_ANGLES - _ANGLES[proof.max(0).argmax()]))
         near = away < np.sin(np.radians(3))
         seen_in = contrast[:, near].max(1) > needed**0.6
+        seen_in[DELAY] |= seen_in[GAIN] and whole[DELAY, near].max() > needed**0.6
         score = np.log(whole[seen_in]).sum(0)
         crest = near & (score > score[near].max() - 0.15)
         angle = np.angle(np.exp(2j * _ANGLES[crest]).sum()) / 2
         if seen_in[AMPLITUDE + 1 :].any():  # the user's attribute does not say what kind it is
             seen_in[:] = True
         ridges.append(Ridge(float(angle), tuple(seen_in.tolist())))
-        contrast[:, away < np.sin(np.radians(15))] = 0
+        proof[:, away < np.sin(np.radians(15))] = 0
     return tuple(ridges)
 
 

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter
 
 from ..volume import Array
 from .attributes import Attributes
@@ -19,6 +20,7 @@ GAIN, DELAY, AMPLITUDE = range(3)
 
 _TILE = (24, 64)  # traces: the least and the most
 _FEWEST_TILES = 3  # along each axis, as a fault must miss most of them
+_FAULT = 2.5  # times the usual size of the delay attribute
 _SLICES = 20  # of the amplitude, which does not stack vertically
 
 
@@ -57,7 +59,10 @@ def gather(attributes: Attributes, count: int, height: int, given: Array | None)
     fields.append(attributes.amplitude(sampled(count)))
     if given is not None:
         fields.append(_stepped(_stacked(given, height), attributes.alive))
-    return Evidence.of(fields, attributes.alive)
+    evidence = Evidence.of(fields, attributes.alive)
+    unfaulted = _unfaulted(fields[DELAY], attributes.alive)
+    evidence.tiles[DELAY] = Evidence.of([unfaulted], attributes.alive).tiles[0]
+    return evidence
 
 
 def sampled(count: int) -> Times:
@@ -75,6 +80,13 @@ def tile_plane(size: tuple[int, ...]) -> Plane:
 def _stacked(slices: Array, count: int) -> Array:
     """Means of about `count` slices each: footprint is vertical and survives, and layers do not."""
     return np.stack([part.mean(0) for part in np.array_split(slices, -(-len(slices) // count))])
+
+
+def _unfaulted(delays: Array, alive: NDArray[np.bool_]) -> Array:
+    """Without the few traces that stand out: parallel faults are in most tiles, as stripes are."""
+    size = np.sqrt(np.square(delays).mean(0))
+    usual = np.median(size[alive]) if alive.any() else 0
+    return delays * ~maximum_filter(size > _FAULT * usual, 5)
 
 
 def _stepped(slices: Array, alive: NDArray[np.bool_]) -> Array:

@@ -22,8 +22,7 @@ def patterns_in_words(patterns: Sequence[Pattern], geometry: Geometry) -> str:
     waves = [geometry.wave(*k) for k in _commonest([k for p in patterns for k in _lines(p)])]
     waves.sort(key=lambda wave: round(wave[1]) % 180)
     lines = [
-        f"{_tidy(spacing):g} {geometry.length_unit}"
-        f" at {round(azimuth) % 180}°"
+        f"{_tidy(spacing):g} {geometry.length_unit} at {round(azimuth) % 180}°"
         for spacing, azimuth in waves
     ]
     # A ridge has a direction and no spacing; at this radius, a few degrees count as the same.

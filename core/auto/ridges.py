@@ -47,8 +47,11 @@ class Band:
         #: For display: 1 on the crest, and nothing on the flanks.
         self.mask = 1 - (lane / flank) ** 2
 
-    def fit_vertical(self, observed: Spectra) -> Spectra:
-        """Gain or delay: one map of stripes, whose strength alone changes with time."""
+    def fit_vertical(self, observed: Spectra, capped: bool) -> Spectra:
+        """Gain or delay: one map of stripes, whose strength alone changes with time.
+
+        Structure is as vertical as a delay is, so that must be `capped` near the origin.
+        """
         z, level = self._whitened(observed)
         noise = power(z[:, self._sides]).mean(1)
         sigma = np.sqrt(noise + 0.05 * noise.mean() + 1e-20)[:, None]
@@ -61,14 +64,14 @@ class Band:
         if on <= _CLEAR * self._caution * max(others, 1) * off:
             return np.zeros_like(observed)
         image = course.T @ z
-        image *= self._kept(self._binned(power(image), 1.5), level, 1 + self._caution)
+        image *= self._kept(self._binned(power(image), 1.5), level, 1 + self._caution, capped)
         return (course * sigma) * (image * (level[self._ring] / self._whitening))
 
     def fit_added(self, observed: Spectra, smoothing: float, steepest: Array) -> Spectra:
         """Noise that differs from slice to slice. Its level is smooth over `smoothing` of them."""
         z, level = self._whitened(observed)
         binned = gaussian_filter1d(self._binned(power(z), 3), smoothing, axis=0)
-        kept = self._kept(binned, level, 1 + 0.2 * self._caution)
+        kept = self._kept(binned, level, 1 + 0.2 * self._caution, capped=True)
         # Reflectors that dip across the lines lie on the ridge too, and cannot be told from it.
         dipping = 1.1 * float(np.hypot(*(steepest * self._direction))) + 1e-6
         kept *= (self._radius > _LOWEST_ADDED) * np.minimum(self._radius / dipping, 1) ** 2
@@ -88,7 +91,7 @@ class Band:
         z *= 1 / level[self._ring]
         return z, level
 
-    def _kept(self, binned: Array, level: Array, margin: float) -> Array:
+    def _kept(self, binned: Array, level: Array, margin: float, capped: bool) -> Array:
         """The Wiener weight of each cell, for what exceeds `margin` times the flanks."""
         background = np.maximum(binned[..., -1:], 1e-20)
         excess = np.maximum(binned - margin * background, 0)
@@ -96,7 +99,7 @@ class Band:
         true_size = ((level / self._radii) ** 2)[:, None]
         middle = (self._radii > _NEAR) & (self._radii < 0.2)
         most = 0.7 * (excess * true_size)[:, middle].max(1, keepdims=True, initial=0) / true_size
-        np.minimum(excess, most, out=excess, where=(self._radii < _NEAR)[:, None])
+        np.minimum(excess, most, out=excess, where=capped & (self._radii < _NEAR)[:, None])
         kept = excess / np.maximum(binned - (margin - 1) * background, background)
         return kept.reshape(len(binned), -1).astype(np.float32).take(self._bins, axis=1)
 

@@ -13,6 +13,7 @@ from defootprint.core.synthetic.survey import (
     land_footprint,
     marine_footprint,
     ragged_outline,
+    resample_in_time,
     streaks,
 )
 from support.engine import decibels, strength, wave
@@ -78,10 +79,19 @@ def test_bricks_leave_no_seams():
         assert gain(truth, recorded, result, seam) >= 9
 
 
+def faulted(cube, apart):
+    rng, x = np.random.default_rng(0), np.arange(len(cube))
+    places = np.cumsum(rng.uniform(0.6 * apart, 1.4 * apart, 8))
+    shift = sum((-1) ** n * 1.2 * np.tanh(1.5 * (x - place)) for n, place in enumerate(places))
+    return resample_in_time(cube, shift[:, None, None])
+
+
 CLEAN = {
     "gentle": lambda: clean(),
     "steep and ragged": lambda: clean(relief=12) * ragged_outline(SHAPE, 2),
     "oblong bins": lambda: clean(shape=(240, 96, 60))[::3],
+    "parallel faults": lambda: faulted(clean(), apart=25),
+    "small": lambda: clean(shape=(40, 48, 40)),
     "white noise": lambda: np.random.default_rng(0).standard_normal((64, 80, 40), np.float32),
     "one plane wave": lambda: np.cos(np.tensordot([0.5, 0.2, 0.7], np.indices((64, 80, 40)), 1)),
 }
