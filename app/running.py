@@ -27,6 +27,7 @@ class StepRunner(QObject):
     def __init__(self, context: Context, opener: Opener) -> None:
         super().__init__()
         self.context, self._opener = context, opener
+        self._results: dict[int, str] = {}
         self._goal = 0
         self._running: int | None = None  # 0 while the outputs are checked
         self._then: list[Callable[[], object]] = []
@@ -38,12 +39,19 @@ class StepRunner(QObject):
         opener.ready.connect(self._advance)
         context.jobs.stopped.connect(self._give_up)
         context.session_changed.connect(self._pass_on_parameters)
-        context.survey_changed.connect(self._forget_files)
-        context.results_changed.connect(self.changed)
+        context.survey_changed.connect(self._forget_survey)
+        context.results_changed.connect(self._follow_results)
+
+    def result(self, step: int) -> str:
+        """The engine's state of a step. It is asked for too often to work out each time."""
+        workflow = self.context.workflow
+        if workflow is not None and step not in self._results:
+            self._results[step] = workflow.state(step)
+        return self._results[step] if workflow else "not run"
 
     def state(self, step: int) -> str:
-        workflow = self.context.workflow
-        state = workflow.state(step) if workflow else "not run"
+        """What the step's panel says."""
+        state = self.result(step)
         if step == LAST and (self._written is None or self.context.session.seismic is None):
             state = "not run"
         elif step == LAST and self._written != (self._recipe(), self._paths()):
@@ -181,5 +189,10 @@ class StepRunner(QObject):
         else:
             self.changed.emit()
 
-    def _forget_files(self) -> None:
+    def _follow_results(self) -> None:
+        self._results.clear()
+        self.changed.emit()
+
+    def _forget_survey(self) -> None:
+        self._results.clear()
         self._written = None

@@ -67,6 +67,8 @@ class StepPanel(Card):
 
     def set_state(self, state: str, summary: str = "") -> None:
         """`state` is "not run", "waiting", "running", "done" or "stale"."""
+        if (state, summary) == (self.state, self.summary.text()):
+            return
         self.state = state
         self.badge.setText(f"{'○' if state == 'not run' else '●'} {state}")
         self.badge.setToolTip(_STATES[state])

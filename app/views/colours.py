@@ -68,7 +68,7 @@ class ColourScale(QObject):
         factor = 10 ** (-self.gain / 20)
         if frame.kind == "amplitude":
             if self.clip is None and frame.values.any():
-                self.clip = own_limits(frame.values, "amplitude")[1]
+                self.clip = (frame.limits or own_limits(frame.values, "amplitude"))[1]
             clip = (self.clip or 1.0) * factor
             return Colouring("Amplitude", self.map, (-clip, clip))
         assert frame.limits is not None

@@ -43,6 +43,7 @@ class ImagePane(pg.GraphicsView):
     double_clicked = Signal()
 
     frame: Frame | None = None
+    _built = False  # Qt sends events while the base class is still being made
 
     def __init__(self) -> None:
         super().__init__(background=None)
@@ -68,6 +69,8 @@ class ImagePane(pg.GraphicsView):
             item.setVisible(item is self.raster)
         self.setAcceptDrops(False)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._built = True
+        self._restyle()
 
     def show_frame(
         self, frame: Frame, colouring: Colouring, wiped: tuple[Frame, Colouring] | None = None
@@ -84,7 +87,9 @@ class ImagePane(pg.GraphicsView):
         self.raster.show_image(render(frame, colouring), extent, smooth=smooth)
         if moved:
             self.zoom = Zoom()
-            self._restyle()
+            self.box.invertY(frame.plane.downward)
+            self._x_label.setText(frame.plane.x_label)
+            self._y_label.setText(frame.plane.y_label)
         self._arrange()
         if wiped:
             self._second.show_image(render(*wiped), extent, smooth=smooth)
@@ -156,28 +161,20 @@ class ImagePane(pg.GraphicsView):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.StyleChange:
+        if self._built and event.type() == QEvent.Type.StyleChange:
             self._restyle()
 
     def _restyle(self) -> None:
-        if self.frame is None:
-            return
         colours, bold = theme.current(), self.font()
         bold.setBold(True)
         self.setBackground(colours.card)
         self.box.setBackgroundColor(colours.blank)
         self.title.setFont(bold)
         self.title.setBrush(QColor(colours.text))
-        plane = self.frame.plane
-        self.box.invertY(plane.downward)
-        for axis, item, text in (
-            (self.x_axis, self._x_label, plane.x_label),
-            (self.y_axis, self._y_label, plane.y_label),
-        ):
+        for axis, name in ((self.x_axis, self._x_label), (self.y_axis, self._y_label)):
             axis.setPen(colours.disabled)
             axis.setTextPen(colours.muted)
-            item.setBrush(QColor(colours.muted))
-            item.setText(text)
+            name.setBrush(QColor(colours.muted))
 
     def _arrange(self) -> None:
         """Make the image as large as its shape allows, with the axes against it."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.compute.liveness import live
 from ...core.volume import Array, Volume
-from .frames import Frame, Position, picture_frame, plane_at, volume_frame
+from .frames import Frame, Position, own_limits, picture_frame, plane_at, volume_frame
 
 if TYPE_CHECKING:
     from ...core.workflow import Workflow
@@ -24,7 +24,8 @@ def first_look(volume: Volume, position: Position) -> Shown:
     axis = ("inline", "crossline", "time").index(position.direction)
     parts[axis] = slice(position.index, position.index + 1)
     values = volume.read(*parts).squeeze(axis)
-    return [Frame("Input (first look)", values, plane_at(volume.geometry, position))]
+    plane, limits = plane_at(volume.geometry, position), own_limits(values, "amplitude")
+    return [Frame("Input (first look)", values, plane, limits=limits)]
 
 
 def volumes(named: dict[str, Volume], position: Position) -> Shown:

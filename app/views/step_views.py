@@ -64,7 +64,7 @@ class StepViews(QWidget):
         strip.setLayout(line := row(self.banner))
         line.setContentsMargins(10, 2, 10, 2)
         self.viewer = SliceViewer(context.scale)
-        self.viewer.grid.reserve(3)
+        self.viewer.grid.reserve(4)
         self.mask_tool = MaskTool(self.viewer, edits)
         self.mask_bar = MaskToolbar(edits)
         self.attribute = Choice(help="The attribute to compute before and after.")
@@ -175,7 +175,12 @@ class StepViews(QWidget):
     def _describe(self) -> None:
         text, warning = self._description()
         workflow, navigator = self._context.workflow, self.viewer.navigator
-        if workflow and workflow.horizon and navigator.flattened and workflow.state(1) == "done":
+        if (
+            workflow
+            and workflow.horizon
+            and navigator.flattened
+            and self._runner.result(1) == "done"
+        ):
             from ...core.steps.flatten import datum
 
             grid = workflow.seismic.geometry
@@ -203,13 +208,15 @@ class StepViews(QWidget):
             notes = labelled(" ".join(workflow.seismic.notes), ImportOptions())
             more = "… (Details, on the form, has the rest.)"
             return textwrap.shorten(notes, _LONGEST_NOTES, placeholder=more) or hint, False
-        if workflow.state(step) == "done" and (view <= SUBTRACT or "noise" in workflow.volumes()):
+        if self._runner.result(step) == "done" and (
+            view <= SUBTRACT or "noise" in workflow.volumes()
+        ):
             findings = workflow.summary(step)
             return (hint if view == ATTRIBUTES else f"{findings}  {hint}".strip()), False
         if self._runner.state(step) in ("running", "waiting"):
             return f"Step {step} is under way.", False
         on_slice = self.viewer.navigator.position.direction == "time"
-        if MASK <= view <= SUBTRACT and on_slice and workflow.state(3) == "done":
+        if MASK <= view <= SUBTRACT and on_slice and self._runner.result(3) == "done":
             return _PREVIEW.format(SUBTRACT), True
         if view >= SUBTRACT and "noise" in workflow.volumes(min(view, RESULT)):
             return _STALE.format(min(view, RESULT)), True
