@@ -1,11 +1,11 @@
 """Step 4: which peaks and ridges of a brick's spectra are footprint."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage, special
+from scipy import special
 
 from ..steps.frame import surrounded
 from ..volume import Array
@@ -19,7 +19,7 @@ _CELL = 1 / 128  # cycles per trace, in which mx and my count; coarser for a sma
 _LOWEST_PEAK = 0.04
 _DOUBTFUL = 0.1  # below this wavenumber, folds make peaks too: a peak needs more contrast
 _CHANCES = (1e-7, 1e-2)  # that noise passes for a peak, and for a harmonic in the right place
-_CANDIDATES = 200
+_CANDIDATES = 128
 _MOST_PEAKS = 64
 _SAME_PEAK = 0.012
 _MOST_RIDGES = 3
@@ -80,7 +80,7 @@ def _smoothed(powers: Array) -> Array:
 
 def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
     """Rows of kx, ky, and contrast over what proves footprint and over what a harmonic needs."""
-    tops = power == ndimage.maximum_filter(surrounded(power, 2, 2), 5)[2:-2, 2:-2]
+    tops = power == _largest_around(power)
     tops &= plane.distinct & (plane.radius > max(_LOWEST_PEAK, tuning.k_signal))
     kx, ky, height = plane.kx[tops][:, None], plane.ky[tops][:, None], power[tops]
     corners = 0.025 * np.array([[1, -1, 1, -1], [1, 1, -1, -1]])
@@ -95,7 +95,7 @@ def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
     for direction in (turn, turn + np.pi / 2, 0, np.pi / 2):
         dx, dy = reach[0] * np.cos(direction), reach[1] * np.sin(direction)
         values = plane.at(power, kx + line * dx, ky + line * dy)
-        background = np.maximum(background, np.median(values, axis=1))
+        background = np.maximum(background, np.sort(values)[:, 5:7].mean(1))  # the median
     contrast, looks = height / background, _looks(power)
     chance, likely = special.gammainccinv(looks, _CHANCES) / special.gammainccinv(looks, 0.5)
     doubt = np.maximum(1, _DOUBTFUL / np.hypot(kx, ky)[:, 0]) ** 1.5
@@ -106,6 +106,13 @@ def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
     mass /= mass.sum(1, keepdims=True)
     centre = kx[:, 0] + mass @ dx, ky[:, 0] + mass @ dy
     return np.column_stack([*centre, contrast / needed, contrast / likely])
+
+
+def _largest_around(power: Array) -> Array:
+    """Among 5 × 5 cells."""
+    wider, (nx, ny) = surrounded(power, 2, 2), power.shape
+    rows = reduce(np.maximum, (wider[shift : shift + nx] for shift in range(5)))
+    return reduce(np.maximum, (rows[:, shift : shift + ny] for shift in range(5)))
 
 
 def _looks(power: Array) -> float:

@@ -1,6 +1,6 @@
 """What each step shows of one slice."""
 
-from functools import lru_cache
+from functools import partial
 
 import numpy as np
 
@@ -13,17 +13,14 @@ from ..steps.times import time_weights
 from ..volume import Array
 from . import subtract
 from .attributes import Attributes
-from .detection import Pattern
 from .evidence import ATTRIBUTES
 from .peaks import Peaks
 from .plane import plane_of
+from .preview import each_brick, footprint_at, known_pattern
 from .ridges import Band
-from .solve import Footprint
-from .survey import Survey, recorded
-from .traces import REACH, between_nodes, node_count, normalised, restored
+from .survey import Survey
+from .traces import REACH, normalised, restored
 
-_PREVIEW_WORK = 2.5e6  # samples times passes, for a preview to feel immediate
-_PREVIEWS = ((4, 3), (3, 2), (2, 2), (2, 1), (1, 1))  # nodes to each side, and passes
 _SHOWN_FROM = 0.02  # cycles per trace: slower changes of an attribute would hide the footprint
 
 
@@ -32,14 +29,17 @@ def attributes(job: Job, index: int) -> list[Picture]:
     bricks, half = survey.bricks, survey.height // 2
     samples = slice(max(index - max(half, REACH), 0), index + max(half, REACH) + 1)
     images = np.zeros((3, *seismic.shape), np.float32)
-    for number in bricks.layer(index):
-        _, x, y = bricks[number]
-        padded, level = normalised(job.seismic.block(samples, x, y))
+
+    def integrated(number: int) -> Array:
+        padded, level = normalised(job.seismic.block(samples, *bricks[number][1:]))
         seen, plane = Attributes(padded, bricks.spacing), plane_of(padded.shape[1:])
         amplitude = level * seen.amplitude(np.array([index - samples.start]))[0]
         spectra = plane.forward(np.stack([seen.gain.mean(0), seen.delay.mean(0), amplitude]))
         spectra /= plane.laplacian + (2 * np.pi * _SHOWN_FROM) ** 2
-        images[:, x, y] += plane.reverse(spectra) * np.outer(*bricks.shares(number)[1:])
+        return plane.reverse(spectra) * np.outer(*bricks.shares(number)[1:])
+
+    for number, parts in each_brick(integrated, bricks.layer(index)):
+        images[:, *bricks[number][1:]] += parts
     gain, delay, amplitude = images * live(seismic)
     pictures = [
         Picture("Seismic", "amplitude", seismic),
@@ -77,7 +77,7 @@ def masks(job: Job, index: int) -> list[Picture]:
     survey, chosen, times = Survey.of(job), job.parameters, job.geometry.times
     plane, tuning = plane_of(survey.bricks.shape[1:]), survey.tuning
     found = np.zeros((3, plane.kx.size), np.float32)
-    for pattern in (_pattern(survey, number) for number in survey.bricks.layer(index)):
+    for _, pattern in each_brick(partial(known_pattern, survey), survey.bricks.layer(index)):
         models: list[tuple[Peaks | Band, tuple[bool, ...]]]
         models = [(Band(ridge.angle, plane, tuning), ridge.seen_in) for ridge in pattern.ridges]
         if len(pattern.peaks):
@@ -105,7 +105,7 @@ def masks(job: Job, index: int) -> list[Picture]:
 
 def models(job: Job, index: int) -> list[Picture]:
     survey, seismic, approximate = Survey.of(job), _slice(job, index), 5 not in job.outcomes
-    found = _footprint(job, survey, index)
+    found = footprint_at(job, survey, index)
     first = max(index - REACH, 0)
     padded, level = normalised(job.seismic.block(slice(first, index + REACH + 1)))
     around = padded[index - first :][: 2 * REACH + 1]
@@ -121,7 +121,7 @@ def models(job: Job, index: int) -> list[Picture]:
 
 def result(job: Job, index: int) -> list[Picture]:
     survey, seismic, approximate = Survey.of(job), _slice(job, index), 5 not in job.outcomes
-    noise = subtract.noise(job, survey, index, seismic, _footprint(job, survey, index).noise[0])
+    noise = subtract.noise(job, survey, index, seismic, footprint_at(job, survey, index).noise[0])
     return [
         Picture("Input", "amplitude", seismic),
         Picture("Filtered", "amplitude", seismic - noise, approximate=approximate),
@@ -146,47 +146,3 @@ def _gain_and_delay(
 def _magnitudes(survey: Survey, index: int) -> list[Array]:
     powers = sum(survey.evidence(number).whole for number in survey.bricks.layer(index))
     return [whole(np.sqrt(half)) for half in np.asarray(powers)]
-
-
-@lru_cache(256)
-def _pattern(survey: Survey, number: int) -> Pattern:
-    return survey.pattern(number)
-
-
-def _footprint(job: Job, survey: Survey, index: int) -> Footprint:
-    """Of one slice: from step 5 if it is done, and otherwise fitted to a few slices around it."""
-    bricks, spacing = survey.bricks, survey.bricks.spacing
-    if 5 not in job.outcomes:
-        first, found = _preview(survey, round(index / spacing))
-        at = np.array([index - first])
-        gain, delay = (between_nodes(nodes, at, spacing) for nodes in (found.gain, found.delay))
-        return Footprint(found.noise[at], gain, delay)
-    model, here = job.outcomes[5].stores["model"], slice(index, index + 1)
-    gain, delay = np.zeros((2, 1, *bricks.size[1:]), np.float32)
-    for number in bricks.touching(here):
-        (samples, x, y), (by_time, *by_trace) = bricks[number], bricks.shares(number)
-        node, beyond = divmod(index - samples.start, spacing)
-        for name, total in (("gain", gain), ("delay", delay)):
-            nodes = recorded(model, bricks, number, name, slice(node, node + 1 + bool(beyond)))
-            share = by_time[index - samples.start] * np.outer(*by_trace)
-            total[:, x, y] += between_nodes(nodes, np.array([beyond]), spacing) * share
-    return Footprint(subtract.blended(model, bricks, here), gain, delay)
-
-
-@lru_cache(1)
-def _preview(survey: Survey, node: int) -> tuple[int, Footprint]:
-    """The first sample of a slab around this node, and its footprint."""
-    bricks, spacing = survey.bricks, survey.bricks.spacing
-    count, nx, ny = bricks.size
-    affordable = [(n, p) for n, p in _PREVIEWS if 2 * n * spacing * p * nx * ny <= _PREVIEW_WORK]
-    reach, passes = (affordable or _PREVIEWS[-1:])[0]
-    samples = slice(max(node - reach, 0) * spacing, min((node + reach) * spacing + 1, count))
-    height = samples.stop - samples.start
-    heights = height, node_count(height, spacing), node_count(height, spacing)
-    totals = [np.zeros((slices, nx, ny), np.float32) for slices in heights]
-    for number in bricks.layer(node * spacing):
-        if pattern := _pattern(survey, number):
-            found, (_, x, y) = survey.footprint(number, pattern, samples, passes), bricks[number]
-            for total, part in zip(totals, (found.noise, found.gain, found.delay), strict=True):
-                total[:, x, y] += part * np.outer(*bricks.shares(number)[1:])
-    return samples.start, Footprint(*totals)
