@@ -19,6 +19,7 @@ _HEAVIEST = 1.5  # the most that a step may count for its missing neighbours
 # A step has half its weight at these multiples of what is usual around it.
 _ROUGH, _THROWN = 1.7, 3.2
 _LEAST_ROUGH, _LEAST_THROW = 0.03, 0.005  # usual values are never less; the throw is in nodes
+_SHOULDER = 0.28  # of its throw, with which a fault counts against the steps beside it
 _LENIENCE = 4  # added noise has longer tails than gain and delay
 
 
@@ -89,6 +90,8 @@ class Attributes:
         column = steps[DIP, max(node - 1, 0) : node + 2]
         throw = np.abs(column.sum(0) / np.float32(len(column)) - dips)
         throw /= _THROWN * (self._near.mean(throw, trust) + _LEAST_THROW * self.spacing)
+        for shift in (1, -1):
+            throw = np.maximum(throw, _SHOULDER * np.roll(throw, shift, axis))
         odd = np.square(np.square(np.square(rough)) + np.square(np.square(throw)))
         self._trust[axis, node] = valid / (1 + odd)
         self._weights[axis, node] = valid / (1 + odd / _LENIENCE)
