@@ -1,0 +1,49 @@
+"""What programs may rely on. A line may be added to promises.txt, and never changed or removed."""
+
+import inspect
+from pathlib import Path
+
+import typer
+
+from defootprint import core
+from defootprint.app.cli import app
+
+PROMISED = Path(__file__).with_name("promises.txt").read_text("utf-8").splitlines()
+MEMBERS = {
+    "Axis": "last value values",
+    "Geometry": "bin_size shape",
+    "Parameters": "updated",
+    "Progress": "cancel",
+    "Result": "write",
+    "Session": "load output_paths save",
+    "Volume": "crossline inline read shape time_slice",
+    "Workflow": "close pictures run state summary volumes write",
+}
+
+
+def arguments(name, thing):
+    """A line an argument: its place if it has one, and whether it is needed."""
+    yield name
+    if callable(thing) and not (inspect.isclass(thing) and issubclass(thing, Exception)):
+        for place, argument in enumerate(inspect.signature(thing).parameters.values()):
+            positional = argument.kind is argument.POSITIONAL_OR_KEYWORD
+            needed = argument.default is argument.empty and argument.kind != argument.VAR_KEYWORD
+            yield f"{name}({argument.name}){f' at {place}' * positional}{' needed' * needed}"
+
+
+def offered():
+    for name in core.__all__:
+        thing = getattr(core, name)
+        yield from [name] if name in ("Result", "Volume") else arguments(name, thing)
+        for member in MEMBERS.get(name, "").split():
+            yield from arguments(f"{name}.{member}", getattr(thing, member))
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"defootprint {name} {flag}" for p in command.params for flag in p.opts)
+
+
+def test_every_promise_is_kept():
+    assert sorted(set(PROMISED) - set(offered())) == []
+
+
+def test_nothing_is_offered_without_being_promised():
+    assert sorted(set(offered()) - set(PROMISED)) == []
