@@ -1,13 +1,16 @@
-"""Keeps Python itself from stalling the window while threads work."""
+"""Keeps Python and the system's scheduler from stalling the window while threads work."""
 
 import gc
+import os
 import sys
+from contextlib import suppress
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QThread, QTimer
 
 _SWITCH_INTERVAL = 0.0002  # s
-_COLLECTION_INTERVAL = 100  # ms
+_COLLECTION_INTERVAL = 50  # ms
 _MOST_OBJECTS = 20_000  # that a collection goes through in a few milliseconds
+_NICENESS = 7  # a fifth of the window's claim on a core, and all of a core that is free
 
 
 def favour_the_window(owner: QObject) -> None:
@@ -23,18 +26,30 @@ def favour_the_window(owner: QObject) -> None:
     timer.start()
 
 
+def give_way() -> None:
+    """Put this thread behind the window's, which otherwise queues for a core at every Qt call."""
+    if sys.platform == "linux":
+        # Qt's priorities do nothing here. These act on one thread, and on those that it starts.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            os.nice(_NICENESS)
+    else:
+        QThread.currentThread().setPriority(QThread.Priority.LowPriority)
+
+
 def collect_everything() -> None:
     """Slow enough to be felt: for when a whole survey has been let go."""
     gc.unfreeze()
-    _collect()
+    _collect(2)
 
 
 def _collect_if_due() -> None:
-    if gc.get_count()[0] > gc.get_threshold()[0]:
-        _collect()
+    (young, rounds, _), (most_young, most_rounds, _) = gc.get_count(), gc.get_threshold()
+    if young > most_young:
+        _collect(2 if rounds > most_rounds else 0)
 
 
-def _collect() -> None:
-    gc.collect()
+def _collect(generation: int) -> None:
+    gc.collect(generation)
     if len(gc.get_objects()) > _MOST_OBJECTS:  # new modules or compiled kernels, here to stay
         gc.freeze()
