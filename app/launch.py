@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from . import theme
 from .dialogs.messages import show_error
-from .interpreter import favour_the_window
-from .logs import logger, start_log
+from .system.interpreter import favour_the_window
+from .system.logs import logger, start_log
 from .window import MainWindow
 
 _INTERRUPTED = 130  # the status that shells give to Ctrl-C

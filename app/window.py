@@ -7,14 +7,14 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from . import theme
-from .commands import Commands
 from .context import Context
-from .menus import Menus
 from .pages import PAGES, build_page
-from .pages.footprint import FootprintPage
+from .pages.footprint.page import FootprintPage
 from .pages.page import Page
-from .panels.status import StatusBar
-from .sessions import SessionFile
+from .shell.commands import Commands
+from .shell.menus import Menus
+from .shell.sessions import SessionFile
+from .shell.status import StatusBar
 from .workers import shut_down
 
 _FIRST_SIZE = QSize(1600, 1000)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from ..core.compute.progress import Progress
 from ..core.errors import CancelledError
 from .dialogs.messages import show_error
-from .interpreter import give_way
+from .system.interpreter import give_way
 from .widgets import label, row, tool
 
 _REPORT_INTERVAL = 0.05  # s

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from defootprint.app import theme
 from defootprint.app.launch import start_window
-from defootprint.app.views.step_views import ATTRIBUTES, MASK, RESULT
+from defootprint.app.pages.footprint.step_views import ATTRIBUTES, MASK, RESULT
 from defootprint.app.window import MainWindow
 from defootprint.core.edits import Notch, ProtectedZone, Wedge
 from defootprint.core.io import write_volume

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ...core.errors import DefootprintError
-from ..logs import logger
+from ..system.logs import logger
 
 VOLUMES = "Seismic volumes (*.sgy *.segy *.SGY *.SEGY *.H *.rsf *.npy);;All files (*)"
 SESSIONS = "Sessions (*.toml);;All files (*)"

@@ -8,11 +8,11 @@ if TYPE_CHECKING:
     from .page import Page
 
 PAGES = {
-    "Footprint": (".footprint", "FootprintPage"),
-    "Measure": (".measure", "MeasurePage"),
-    "SVD filter": (".svd", "SvdPage"),
-    "Ground roll": (".ground_roll", "GroundRollPage"),
-    "Cable extrapolation": (".cables", "CablesPage"),
+    "Footprint": (".footprint.page", "FootprintPage"),
+    "Measure": (".qc.measure", "MeasurePage"),
+    "SVD filter": (".qc.svd", "SvdPage"),
+    "Ground roll": (".prestack.ground_roll", "GroundRollPage"),
+    "Cable extrapolation": (".prestack.cables", "CablesPage"),
 }
 
 

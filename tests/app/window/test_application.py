@@ -12,9 +12,10 @@ from PySide6.QtGui import QDesktopServices, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog, QLabel
 
-from defootprint.app import launch, logs, qt_libraries
+from defootprint.app import launch, qt_libraries
 from defootprint.app.pages import PAGES
 from defootprint.app.shortcuts import COMMANDS
+from defootprint.app.system import logs
 from defootprint.core.errors import DefootprintError
 from defootprint.core.session import Session
 from defootprint.core.workflow import Workflow

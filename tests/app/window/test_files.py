@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from defootprint.app.sessions import recent_files
+from defootprint.app.shell.sessions import recent_files
 from defootprint.core.edits import Notch
 from defootprint.core.geometry import Geometry
 from defootprint.core.io import read_volume, write_volume

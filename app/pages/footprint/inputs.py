@@ -6,15 +6,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QToolButton
 
-from ...core.errors import DefootprintError
-from ...core.geometry import Geometry
-from ..context import Context
-from ..dialogs import messages
-from ..opening import Opener
-from ..widgets import label, row, tip, tool
-from .cards import Card
-from .form import labelled
-from .path_field import PathField
+from ....core.errors import DefootprintError
+from ....core.geometry import Geometry
+from ...context import Context
+from ...dialogs import messages
+from ...panels.cards import Card
+from ...panels.form import labelled
+from ...panels.path_field import PathField
+from ...widgets import label, row, tip, tool
+from .opening import Opener
 
 _FILES = {
     "seismic": ("The volume to filter: SEG-Y, .H, .rsf or .npy. It is never changed.", ""),

@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from functools import partial
 
-from ...core.compute.progress import Progress
-from ...core.compute.store import Store
-from ...core.io import check_outputs, write_volume
-from ...core.qc.settings import PRESETS, SvdSettings
-from ...core.qc.svd import filter_slice, filter_volume
-from ...core.volume import Array, Difference, Volume
-from ..context import Context
-from ..dialogs import messages
-from ..panels.cards import Card, StepPanel
-from ..panels.form import SettingsForm, SettingsModel
-from ..views.frames import Frame, Position, plane_at
-from ..views.viewer import SliceViewer
-from ..widgets import Slider, button, label, row, tool
-from .measure_views import NO_SURVEY, ViewTabs, spectrum_frames
-from .page import Page
+from ....core.compute.progress import Progress
+from ....core.compute.store import Store
+from ....core.io import check_outputs, write_volume
+from ....core.qc.settings import PRESETS, SvdSettings
+from ....core.qc.svd import filter_slice, filter_volume
+from ....core.volume import Array, Difference, Volume
+from ...context import Context
+from ...dialogs import messages
+from ...panels.cards import Card, StepPanel
+from ...panels.form import SettingsForm, SettingsModel
+from ...views.frames import Frame, Position, plane_at
+from ...views.viewer import SliceViewer
+from ...widgets import Slider, button, label, row, tool
+from ..page import Page
+from .page import NO_SURVEY, ViewTabs, spectrum_frames
 
 _VIEWS = {
     "Separation": "The slice, and its Gross and Detail, which add up to it.",

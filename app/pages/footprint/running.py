@@ -6,13 +6,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ..core.compute.progress import Progress
-from ..core.io import check_outputs
-from ..core.parameters import STEPS
-from .context import Context
-from .dialogs import messages
+from ....core.compute.progress import Progress
+from ....core.io import check_outputs
+from ....core.parameters import STEPS
+from ...context import Context
+from ...dialogs import messages
+from ...panels.form import with_labels
 from .opening import Opener
-from .panels.form import with_labels
 
 LAST = len(STEPS)
 

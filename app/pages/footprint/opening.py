@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ..core.compute.progress import Progress
-from ..core.io import AmbiguousFileError, ImportOptions, read_volume
-from ..core.volume import Array, Volume
-from .context import Context
-from .dialogs import messages
-from .interpreter import collect_everything
-from .panels.form import with_labels
+from ....core.compute.progress import Progress
+from ....core.io import AmbiguousFileError, ImportOptions, read_volume
+from ....core.volume import Array, Volume
+from ...context import Context
+from ...dialogs import messages
+from ...panels.form import with_labels
+from ...system.interpreter import collect_everything
 
 if TYPE_CHECKING:
-    from ..core.workflow import Workflow
+    from ....core.workflow import Workflow
 
 _SLICES_FOR_SCALE = 9
 _SAMPLES_PER_SLICE = 10_000
@@ -141,7 +141,7 @@ class Opener(QObject):
         self._load()
 
     def _load(self) -> None:
-        from ..core.workflow import Workflow
+        from ....core.workflow import Workflow
 
         assert self.volume is not None
         if self._workflow is None or self._read.get("resources") != self._resources:
@@ -201,12 +201,12 @@ class Opener(QObject):
     def _ask_options(self, name: str, path: Path, options: Any, reason: str = "") -> None:
         parent = self.context.jobs.window()
         if name == "horizon":
-            from .dialogs.settings import choose_settings
+            from ...dialogs.settings import choose_settings
 
             about = f"How {path.name} is read. What is left on auto is worked out from the file."
             chosen = choose_settings(parent, "Horizon options", about, options)
         else:
-            from .dialogs.import_dialog import choose_options
+            from ...dialogs.import_dialog import choose_options
 
             chosen = choose_options(parent, path, options, reason)
         if chosen is None:
@@ -246,14 +246,14 @@ class Opener(QObject):
 
 
 def _opened(path: Path, options: ImportOptions, progress: Progress) -> Volume:
-    from ..core import workflow  # noqa: F401 (slow to import, so not in the window's thread)
+    from ....core import workflow  # noqa: F401 (slow to import, so not in the window's thread)
 
     return read_volume(path, options, progress=progress)
 
 
 def _companion(name: str, path: Path, options: Any, seismic: Volume, progress: Progress) -> object:
-    from ..core.io.horizon import read_horizon
-    from ..core.steps.attribute_file import check_attribute
+    from ....core.io.horizon import read_horizon
+    from ....core.steps.attribute_file import check_attribute
 
     if name == "horizon":
         return read_horizon(path, seismic.geometry, options)

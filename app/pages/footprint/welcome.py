@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QVBoxLayout
 
-from .. import theme
-from ..context import Context
-from ..sessions import recent_files
-from ..widgets import button, label, row
+from ... import theme
+from ...context import Context
+from ...shell.sessions import recent_files
+from ...widgets import button, label, row
 
 _MOST_LISTED = 5
 _LONGEST_NAME = 420  # pixels

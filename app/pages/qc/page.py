@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabBar
 
-from ...core.geometry import Geometry
-from ...core.qc.spectra import in_decibels, slice_spectrum
-from ...core.volume import Array
-from ..views.frames import Frame, spectrum_plane
-from ..widgets import tip
+from ....core.geometry import Geometry
+from ....core.qc.spectra import in_decibels, slice_spectrum
+from ....core.volume import Array
+from ...views.frames import Frame, spectrum_plane
+from ...widgets import tip
 
 NO_SURVEY = "Open a survey first: File > Open seismic, or File > Open the demo survey."
 

@@ -9,22 +9,22 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget
 
-from ...core.parameters import Parameters
-from ..context import Context
-from ..dialogs import messages
-from ..masks.controls import EditFields
-from ..masks.model import MaskEdits
-from ..opening import Opener
-from ..panels.form import SettingsModel
-from ..panels.inputs import InputsCard, OutputCard
-from ..panels.steps import StepPanels, first_step_changed
-from ..panels.welcome import Welcome
-from ..running import LAST, StepRunner
-from ..shortcuts import described
-from ..theme import set_role
-from ..views.step_views import MASK, SUBTRACT, StepViews
-from ..widgets import button
-from .page import Page
+from ....core.parameters import Parameters
+from ...context import Context
+from ...dialogs import messages
+from ...masks.controls import EditFields
+from ...masks.model import MaskEdits
+from ...panels.form import SettingsModel
+from ...shortcuts import described
+from ...theme import set_role
+from ...widgets import button
+from ..page import Page
+from .inputs import InputsCard, OutputCard
+from .opening import Opener
+from .running import LAST, StepRunner
+from .step_views import MASK, SUBTRACT, StepViews
+from .steps import StepPanels, first_step_changed
+from .welcome import Welcome
 
 
 class FootprintPage(Page):

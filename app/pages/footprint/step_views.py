@@ -7,22 +7,22 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QTabBar, QVBoxLayout, QWidget
 
-from ...core.io import ImportOptions
-from ...core.parameters import Parameters
-from .. import theme
-from ..context import Context
-from ..masks.controls import MaskToolbar
-from ..masks.model import MaskEdits
-from ..masks.overlay import MaskTool
-from ..opening import Opener
-from ..panels.form import labelled
-from ..running import StepRunner
-from ..widgets import Choice, label, row, tip, tool
+from ....core.io import ImportOptions
+from ....core.parameters import Parameters
+from ... import theme
+from ...context import Context
+from ...masks.controls import MaskToolbar
+from ...masks.model import MaskEdits
+from ...masks.overlay import MaskTool
+from ...panels.form import labelled
+from ...views.viewer import SliceViewer, Source
+from ...widgets import Choice, label, row, tip, tool
 from . import sources
-from .viewer import SliceViewer, Source
+from .opening import Opener
+from .running import StepRunner
 
 if TYPE_CHECKING:
-    from ...core.workflow import Workflow
+    from ....core.workflow import Workflow
 
 #: A step's view has the step's number.
 INPUT, MASK, SUBTRACT, RESULT, ATTRIBUTES = 0, 4, 6, 7, 8
@@ -181,7 +181,7 @@ class StepViews(QWidget):
             and navigator.flattened
             and self._runner.result(1) == "done"
         ):
-            from ...core.steps.flatten import datum
+            from ....core.steps.flatten import datum
 
             grid = workflow.seismic.geometry
             level = f"{datum(grid, workflow.horizon):g} {grid.time_unit}"

@@ -9,21 +9,21 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QToolButton
 
-from ...core.compute.progress import Progress
-from ...core.compute.store import Store
-from ...core.errors import DefootprintError
-from ...core.io import AmbiguousFileError, ImportOptions, read_volume
-from ...core.qc import verdicts
-from ...core.qc.measure import check_same_grids
-from ...core.qc.results import Measurement
-from ...core.qc.svd import filter_volume
-from ...core.volume import Volume
-from ...core.workflow import Workflow
-from ..context import Context
-from ..dialogs import messages
-from ..panels.cards import Card
-from ..theme import set_role
-from ..widgets import ElidedLabel, button, label, row, tip, tool
+from ....core.compute.progress import Progress
+from ....core.compute.store import Store
+from ....core.errors import DefootprintError
+from ....core.io import AmbiguousFileError, ImportOptions, read_volume
+from ....core.qc import verdicts
+from ....core.qc.measure import check_same_grids
+from ....core.qc.results import Measurement
+from ....core.qc.svd import filter_volume
+from ....core.volume import Volume
+from ....core.workflow import Workflow
+from ...context import Context
+from ...dialogs import messages
+from ...panels.cards import Card
+from ...theme import set_role
+from ...widgets import ElidedLabel, button, label, row, tip, tool
 
 _ROLES = {"none": "done", "weak": "", "moderate": "warning", "strong": "error"}
 
@@ -130,7 +130,7 @@ class ResultsCard(Card):
         if not isinstance(error, AmbiguousFileError):
             messages.show_error(self, error)
             return
-        from ..dialogs.import_dialog import choose_options
+        from ...dialogs.import_dialog import choose_options
 
         if chosen := choose_options(self, path, options or ImportOptions(), str(error)):
             self.add_file(path, chosen)

@@ -4,12 +4,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 
-from ...core.prestack.settings import GroundRollSettings
-from ...core.prestack.tracefile import Floats
-from ..panels.form import SettingsModel
-from ..views.frames import Plane
-from ..views.pane import ImagePane
-from ..views.pane_grid import PaneGrid
+from ....core.prestack.settings import GroundRollSettings
+from ....core.prestack.tracefile import Floats
+from ...panels.form import SettingsModel
+from ...views.frames import Plane
+from ...views.pane import ImagePane
+from ...views.pane_grid import PaneGrid
 
 _PENS = {
     "slow_velocity": ("#ffb300", Qt.PenStyle.SolidLine),

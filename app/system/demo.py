@@ -5,14 +5,14 @@ from pathlib import Path
 
 import platformdirs
 
-from ..core.compute.progress import Progress
-from ..core.errors import DefootprintError
-from ..core.io import write_volume
+from ...core.compute.progress import Progress
+from ...core.errors import DefootprintError
+from ...core.io import write_volume
 
 
 def demo_file(progress: Progress) -> Path:
     """Made once, in the user's cache."""
-    from ..core.synthetic.survey import demo_survey
+    from ...core.synthetic.survey import demo_survey
 
     cache = platformdirs.user_cache_path("defootprint", appauthor=False)
     path = cache / f"demo-{version('defootprint')}" / "demo.sgy"

@@ -7,23 +7,23 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
-from ...core.compute.progress import Progress
-from ...core.qc import verdicts
-from ...core.qc.measure import measure
-from ...core.qc.results import Measurement
-from ...core.qc.settings import LENGTH, MeasureSettings
-from ...core.volume import Volume
-from ..context import Context
-from ..dialogs import messages
-from ..panels.cards import StepPanel
-from ..panels.form import SettingsForm, SettingsModel
-from ..views.frames import Frame, Position, plane_at
-from ..views.viewer import SliceViewer
-from ..widgets import button
-from .measure_curves import MeasureCurves
-from .measure_results import ResultsCard
-from .measure_views import NO_SURVEY, ViewTabs, spectrum_frames
-from .page import Page
+from ....core.compute.progress import Progress
+from ....core.qc import verdicts
+from ....core.qc.measure import measure
+from ....core.qc.results import Measurement
+from ....core.qc.settings import LENGTH, MeasureSettings
+from ....core.volume import Volume
+from ...context import Context
+from ...dialogs import messages
+from ...panels.cards import StepPanel
+from ...panels.form import SettingsForm, SettingsModel
+from ...views.frames import Frame, Position, plane_at
+from ...views.viewer import SliceViewer
+from ...widgets import button
+from ..page import Page
+from .curves import MeasureCurves
+from .page import NO_SURVEY, ViewTabs, spectrum_frames
+from .results import ResultsCard
 
 _VIEWS = {
     "Volumes": "Every volume in the list.",
@@ -109,7 +109,7 @@ class MeasurePage(Page):
         def write(
             volumes: Mapping[str, Volume], settings: MeasureSettings, progress: Progress
         ) -> Measurement:
-            from ...core.qc.report import write_comparison  # slow to import
+            from ....core.qc.report import write_comparison  # slow to import
 
             return write_comparison(
                 volumes,

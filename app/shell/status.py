@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QStatusBar
 
 from ..context import Context
-from ..logs import logger
+from ..system.logs import logger
 from ..widgets import ElidedLabel, tip
 
 

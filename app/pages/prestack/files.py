@@ -7,11 +7,11 @@ from pathlib import Path
 
 import platformdirs
 
-from ...core.compute.progress import Progress
-from ...core.errors import DefootprintError
-from ...core.prestack.gathers import Gathers
-from ...core.prestack.settings import GatherOptions
-from ..panels.form import labelled
+from ....core.compute.progress import Progress
+from ....core.errors import DefootprintError
+from ....core.prestack.gathers import Gathers
+from ....core.prestack.settings import GatherOptions
+from ...panels.form import labelled
 
 KINDS = "Gathers (*.sgy *.segy *.SGY *.SEGY *.H *.rsf);;All files (*)"
 

@@ -8,22 +8,22 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...core.errors import DefootprintError
-from ...core.geometry import Axis
-from ...core.prestack.gathers import Gathers, Spread
-from ...core.prestack.groundroll import Stages, ground_roll_stages, suppress_ground_roll
-from ...core.prestack.settings import SPEED_UNIT
-from ...core.session import ToolSession
-from ...core.synthetic.gathers import LAND_SETTINGS, write_land_demo
-from ...core.volume import Array
-from ..context import Context
-from ..panels.cards import Card
-from ..panels.form import SettingsForm
-from ..views.frames import Frame, Plane
-from ..widgets import Choice, label
-from ..workers import Fetcher
-from .ground_roll_window import VelocityWindow
-from .prestack import PrestackPage
+from ....core.errors import DefootprintError
+from ....core.geometry import Axis
+from ....core.prestack.gathers import Gathers, Spread
+from ....core.prestack.groundroll import Stages, ground_roll_stages, suppress_ground_roll
+from ....core.prestack.settings import SPEED_UNIT
+from ....core.session import ToolSession
+from ....core.synthetic.gathers import LAND_SETTINGS, write_land_demo
+from ....core.volume import Array
+from ...context import Context
+from ...panels.cards import Card
+from ...panels.form import SettingsForm
+from ...views.frames import Frame, Plane
+from ...widgets import Choice, label
+from ...workers import Fetcher
+from .page import PrestackPage
+from .velocity_window import VelocityWindow
 
 _VIEWS = {
     "Window": "The shot. Drag the amber lines to the edges of the ground roll.",

@@ -9,19 +9,19 @@ from PySide6.QtCore import QObject, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication
 
-from ..core.compute.progress import Progress
-from ..core.session import Session
-from .demo import demo_file
-from .dialogs import help, messages
-from .dialogs.settings import choose_settings
-from .logs import log_path
-from .running import LAST
+from ...core.compute.progress import Progress
+from ...core.session import Session
+from ..dialogs import help, messages
+from ..dialogs.settings import choose_settings
+from ..pages.footprint.running import LAST
+from ..system.demo import demo_file
+from ..system.logs import log_path
+from ..views.comparison import Comparison
+from ..views.viewer import SliceViewer
 from .sessions import remember
-from .views.comparison import Comparison
-from .views.viewer import SliceViewer
 
 if TYPE_CHECKING:
-    from .window import MainWindow
+    from ..window import MainWindow
 
 Handlers = dict[str, Callable[[], object]]
 
@@ -122,7 +122,7 @@ class Commands(QObject):
         workflow, settings = self._context.workflow, self._context.session.measure
 
         def write(progress: Progress) -> None:
-            from ..core.qc.report import write_report
+            from ...core.qc.report import write_report
 
             assert workflow is not None
             write_report(workflow, path, settings=settings, overwrite=True, progress=progress)

@@ -11,14 +11,14 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QLabel, QPlainTextEdit, QVBoxLayout, QWidget
 
-from ...core.qc import verdicts
-from ...core.qc.grid import LAGS, Curve
-from ...core.qc.results import Measurement
-from .. import theme
-from ..views.curves import CurvePlot
-from ..views.export import copy_image, save_image
-from ..widgets import label, row, tip
-from .measure_views import ViewTabs
+from ....core.qc import verdicts
+from ....core.qc.grid import LAGS, Curve
+from ....core.qc.results import Measurement
+from ... import theme
+from ...views.curves import CurvePlot
+from ...views.export import copy_image, save_image
+from ...widgets import label, row, tip
+from .page import ViewTabs
 
 _VIEWS = {
     "Strength": "Footprint against time. Click a curve to see that slice; the grey band is"

@@ -6,10 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from ..core.errors import DefootprintError
-from ..core.session import Session
-from .context import Context
-from .dialogs import messages
+from ...core.errors import DefootprintError
+from ...core.session import Session
+from ..context import Context
+from ..dialogs import messages
 
 _MOST_RECENT = 8
 

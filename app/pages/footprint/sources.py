@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.compute.liveness import live
-from ...core.volume import Array, Volume
-from .frames import Frame, Position, own_limits, picture_frame, plane_at, volume_frame
+from ....core.compute.liveness import live
+from ....core.volume import Array, Volume
+from ...views.frames import Frame, Position, own_limits, picture_frame, plane_at, volume_frame
 
 if TYPE_CHECKING:
-    from ...core.workflow import Workflow
+    from ....core.workflow import Workflow
 
 Shown = list[Frame] | str
 
@@ -74,7 +74,7 @@ def subtraction(workflow: "Workflow", position: Position) -> Shown:
 
 def attributes(named: dict[str, Volume], name: str, position: Position) -> Shown:
     """An attribute before and after, in the same colours."""
-    from ...core.attributes import ATTRIBUTES, attribute_volume
+    from ....core.attributes import ATTRIBUTES, attribute_volume
 
     title, unit = ATTRIBUTES[name].title, ATTRIBUTES[name].unit
     frames = [

@@ -7,28 +7,28 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...core.geometry import Axis
-from ...core.prestack.cables import CableGrid
-from ...core.prestack.extrapolate import (
+from ....core.geometry import Axis
+from ....core.prestack.cables import CableGrid
+from ....core.prestack.extrapolate import (
     DropTest,
     cable_grid,
     drop_outer_cables,
     extrapolate_cables,
     predict_cables,
 )
-from ...core.prestack.gathers import Gathers
-from ...core.prestack.settings import ExtrapolationSettings
-from ...core.prestack.strips import read_cells
-from ...core.session import ToolSession
-from ...core.synthetic.gathers import write_marine_demo
-from ...core.volume import Array
-from ..context import Context
-from ..panels.cards import Card
-from ..panels.form import SettingsForm
-from ..views.frames import Frame, Plane
-from ..workers import Fetcher
-from .cables_map import SpreadMap
-from .prestack import PrestackPage
+from ....core.prestack.gathers import Gathers
+from ....core.prestack.settings import ExtrapolationSettings
+from ....core.prestack.strips import read_cells
+from ....core.session import ToolSession
+from ....core.synthetic.gathers import write_marine_demo
+from ....core.volume import Array
+from ...context import Context
+from ...panels.cards import Card
+from ...panels.form import SettingsForm
+from ...views.frames import Frame, Plane
+from ...workers import Fetcher
+from .page import PrestackPage
+from .spread_map import SpreadMap
 
 _VIEWS = {
     "Map": "The recorded cables of this shot, and where the new ones go.",

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...core.prestack.cables import CableGrid
-from ...core.prestack.tracefile import Floats
-from .. import theme
-from ..views.curves import CurvePlot
+from ....core.prestack.cables import CableGrid
+from ....core.prestack.tracefile import Floats
+from ... import theme
+from ...views.curves import CurvePlot
 
 
 class SpreadMap(CurvePlot):

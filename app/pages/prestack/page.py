@@ -8,22 +8,22 @@ from typing import Any, ClassVar
 
 from PySide6.QtWidgets import QWidget
 
-from ...core.declarations import Settings
-from ...core.errors import DefootprintError
-from ...core.geometry import Axis
-from ...core.io.safe import check_target
-from ...core.prestack.gathers import Gathers, Spread
-from ...core.session import ToolSession
-from ..context import Context
-from ..dialogs import messages
-from ..panels.cards import Card, StepPanel
-from ..panels.form import SettingsForm, SettingsModel
-from ..panels.path_field import PathField
-from ..views.comparison import Comparison
-from ..widgets import Slider, button, label, row, tool
-from .measure_views import ViewTabs
-from .page import Page
-from .prestack_files import KINDS, demo_gathers, read_gathers
+from ....core.declarations import Settings
+from ....core.errors import DefootprintError
+from ....core.geometry import Axis
+from ....core.io.safe import check_target
+from ....core.prestack.gathers import Gathers, Spread
+from ....core.session import ToolSession
+from ...context import Context
+from ...dialogs import messages
+from ...panels.cards import Card, StepPanel
+from ...panels.form import SettingsForm, SettingsModel
+from ...panels.path_field import PathField
+from ...views.comparison import Comparison
+from ...widgets import Slider, button, label, row, tool
+from ..page import Page
+from ..qc.page import ViewTabs
+from .files import KINDS, demo_gathers, read_gathers
 
 _NO_FILE = "Choose a file of shot gathers, or press Demo."
 

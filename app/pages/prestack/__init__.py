@@ -1,0 +1,1 @@
+"""The ground-roll and cable extrapolation pages."""

@@ -1,0 +1,1 @@
+"""The Measure and SVD filter pages."""

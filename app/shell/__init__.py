@@ -1,0 +1,1 @@
+"""What the main window has besides its pages: commands, menus, session and status bar."""
