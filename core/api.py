@@ -15,7 +15,7 @@ from .compute.progress import Progress
 from .compute.resources import Resources
 from .errors import DefootprintError
 from .geometry import Geometry
-from .io import check_outputs, read_volume, write_volume
+from .io import check_outputs, read_volume, write_volumes
 from .io.horizon import Horizon, read_horizon
 from .parameters import Parameters
 from .volume import Array, ArrayVolume, Difference, Volume
@@ -51,17 +51,17 @@ class Result(Generic[Samples]):
         progress: Progress | None = None,
     ) -> None:
         """Write with the input's headers, in the formats that the extensions name."""
-        paths, like = [filtered] if noise is None else [filtered, noise], self._source
+        paths, like = (filtered, noise), self._source
         check_outputs(paths, like=like, inputs=self._inputs, overwrite=overwrite)
-        for path, samples in zip(paths, (self.filtered, self.noise), strict=False):
-            write_volume(
-                _as_volume(samples, like.geometry),
-                path,
-                like=like,
-                overwrite=overwrite,
-                progress=progress,
-                resources=self._resources,
-            )
+        volumes = [_as_volume(samples, like.geometry) for samples in (self.filtered, self.noise)]
+        write_volumes(
+            volumes,
+            paths,
+            like=like,
+            overwrite=overwrite,
+            progress=progress,
+            resources=self._resources,
+        )
 
 
 @overload

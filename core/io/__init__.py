@@ -1,7 +1,14 @@
 """Volumes from and to files: SEG-Y, SEPlib .H, Madagascar .rsf and NumPy .npy."""
 
 from .errors import AmbiguousFileError
-from .formats import check_outputs, read_volume, write_volume
+from .formats import check_outputs, read_volume, write_volume, write_volumes
 from .options import ImportOptions
 
-__all__ = ["AmbiguousFileError", "ImportOptions", "check_outputs", "read_volume", "write_volume"]
+__all__ = [
+    "AmbiguousFileError",
+    "ImportOptions",
+    "check_outputs",
+    "read_volume",
+    "write_volume",
+    "write_volumes",
+]

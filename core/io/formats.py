@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ from ..compute.resources import Resources
 from ..errors import DefootprintError
 from .errors import reading
 from .options import ImportOptions
-from .safe import PathLike, check_space, check_target, same_file, whole_file
+from .safe import PathLike, check_target, check_targets, together, whole_file
 
 if TYPE_CHECKING:
     from ..volume import Volume
@@ -94,22 +93,41 @@ def write_volume(
             write_segy(volume, part, like, progress, resources)
 
 
+def write_volumes(
+    volumes: Sequence[Volume],
+    paths: Sequence[PathLike | None],
+    *,
+    like: Volume,
+    overwrite: bool,
+    progress: Progress | None,
+    resources: Resources | None,
+) -> None:
+    """Write each volume that has a path. No file takes its name until all are whole."""
+    with together():
+        for volume, path in zip(volumes, paths, strict=True):
+            if path is not None:
+                write_volume(
+                    volume,
+                    path,
+                    like=like,
+                    overwrite=overwrite,
+                    progress=progress,
+                    resources=resources,
+                )
+
+
 def check_outputs(
-    paths: Iterable[PathLike], *, like: Volume, inputs: Iterable[Path] = (), overwrite: bool = False
+    paths: Iterable[PathLike | None],
+    *,
+    like: Volume,
+    inputs: Iterable[Path] = (),
+    overwrite: bool = False,
 ) -> None:
     """Refuse now whatever `write_volume` would refuse at the end of a long run."""
-    sizes = [item for path in paths for item in _sizes(Path(path), like).items()]
-    targets, inputs = [path for path, _ in sizes], (*inputs, *like.files)
-    for first, second in itertools.combinations(targets, 2):
-        # Names that differ only in case are one file on Windows and macOS.
-        alike = first.name.casefold() == second.name.casefold()
-        if same_file(first, second) or (alike and same_file(first.parent, second.parent)):
-            raise DefootprintError(
-                f"Two outputs are the same file, {first}. Give each its own name."
-            )
-    for path in targets:
-        check_target(path, inputs=inputs, overwrite=overwrite)
-    check_space(dict(sizes))
+    sizes = [
+        item for path in paths if path is not None for item in _sizes(Path(path), like).items()
+    ]
+    check_targets(sizes, inputs=(*inputs, *like.files), overwrite=overwrite)
 
 
 def format_of(path: Path) -> str:

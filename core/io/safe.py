@@ -1,20 +1,40 @@
 """Outputs appear whole or not at all, and never in place of an input."""
 
 import errno
+import itertools
 import os
 import platform
 import re
 import shutil
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..compute.resources import size_text
 from ..errors import DefootprintError, OutputExistsError
 
 PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class _Written:
+    """An output that is whole, and still has its temporary name."""
+
+    path: Path
+    part: Path
+    inputs: tuple[Path, ...]
+    overwrite: bool
+
+    @property
+    def target(self) -> Path:
+        return _real(self.path)
+
+
+_waiting: ContextVar[list[_Written] | None] = ContextVar("waiting", default=None)
 
 
 @contextmanager
@@ -28,18 +48,47 @@ def whole_file(
     path, inputs = Path(path), tuple(inputs)
     check_target(path, inputs=inputs, overwrite=overwrite)
     check_space({path: size})
-    with _writing(path):
-        target = Path(os.path.realpath(path))  # a link to an earlier output stays a link
-        part = _new_part(target)
+    with together() as waiting, _writing(path):
+        part = _new_part(_real(path))
         try:
             yield part
-            _check_replaceable(path, inputs, overwrite)  # it may have appeared meanwhile
-            if target.exists():
-                _flush(part)
-            part.replace(target)
-        finally:
-            with suppress(OSError):
-                part.unlink()
+            waiting.append(_Written(path, part, inputs, overwrite))
+        except BaseException:
+            _remove(part)
+            raise
+
+
+@contextmanager
+def together() -> Iterator[list[_Written]]:
+    """The `whole_file`s of this block, on this thread, take their names only when it succeeds."""
+    if (outer := _waiting.get()) is not None:
+        yield outer
+        return
+    waiting: list[_Written] = []
+    token = _waiting.set(waiting)
+    try:
+        yield waiting
+        _give_names(waiting)
+    finally:
+        _waiting.reset(token)
+        for file in waiting:
+            _remove(file.part)
+
+
+def check_targets(
+    sizes: Sequence[tuple[Path, int]], *, inputs: Sequence[Path], overwrite: bool
+) -> None:
+    """Refuse now what writing files of these names and sizes would refuse after a long run."""
+    for (first, _), (second, _) in itertools.combinations(sizes, 2):
+        # Names that differ only in case are one file on Windows and macOS.
+        alike = first.name.casefold() == second.name.casefold()
+        if same_file(first, second) or (alike and same_file(first.parent, second.parent)):
+            raise DefootprintError(
+                f"Two outputs are the same file, {first}. Give each its own name."
+            )
+    for path, _ in sizes:
+        check_target(path, inputs=inputs, overwrite=overwrite)
+    check_space(dict(sizes))
 
 
 def check_target(path: Path, *, inputs: Iterable[Path] = (), overwrite: bool = False) -> None:
@@ -50,7 +99,7 @@ def check_target(path: Path, *, inputs: Iterable[Path] = (), overwrite: bool = F
             raise DefootprintError(
                 f"The folder {path.parent} does not exist. Create it, or choose another."
             )
-        target = Path(os.path.realpath(path))
+        target = _real(path)
         _new_part(target).unlink()  # permissions are known only by trying
         _remove_abandoned_parts(target)
 
@@ -60,7 +109,7 @@ def check_space(sizes: dict[Path, int]) -> None:
     needed: dict[int, int] = {}
     for path, size in sizes.items():
         with _writing(path):
-            folder = Path(os.path.realpath(path)).parent
+            folder = _real(path).parent
             disk, free = folder.stat().st_dev, shutil.disk_usage(folder).free
         needed[disk] = needed.get(disk, 0) + size
         if needed[disk] > free:
@@ -77,6 +126,39 @@ def same_file(first: Path, second: Path) -> bool:
     except OSError:
         a, b = (os.path.normcase(os.path.realpath(path)) for path in (first, second))
         return a == b
+
+
+def _give_names(files: list[_Written]) -> None:
+    """Old files all leave before a new one comes, so that a kill cannot leave some of each.
+
+    They leave in reverse order: a header, which is finished last, is never without its samples.
+    """
+    for file in files:
+        with _writing(file.path):
+            _check_replaceable(file.path, file.inputs, file.overwrite)  # it may have appeared
+            if file.target.exists():
+                _flush(file.part)
+    old = [file for file in files[::-1] if file.target.exists()] if len(files) > 1 else []
+    aside = [(file.path, file.target, _part_name(file.target)) for file in old]
+    with ExitStack() as undo:  # Windows refuses to move a file that another program has open
+        for path, source, target in aside + [(f.path, f.part, f.target) for f in files]:
+            with _writing(path):
+                source.replace(target)
+            if len(files) > 1:
+                undo.callback(target.replace, source)
+        undo.pop_all()
+    for _, _, part in aside:
+        _remove(part)
+
+
+def _real(path: Path) -> Path:
+    """What is replaced when `path` is written: a link to an earlier output stays a link."""
+    return Path(os.path.realpath(path))
+
+
+def _remove(part: Path) -> None:
+    with suppress(OSError):
+        part.unlink()
 
 
 def _check_replaceable(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
@@ -97,9 +179,13 @@ def _check_replaceable(path: Path, inputs: Iterable[Path], overwrite: bool) -> N
 
 
 def _new_part(target: Path) -> Path:
-    part = target.with_name(f"{_part_prefix(target)}{os.getpid()}-{uuid.uuid4().hex[:6]}.part")
+    part = _part_name(target)
     part.touch(exist_ok=False)
     return part
+
+
+def _part_name(target: Path) -> Path:
+    return target.with_name(f"{_part_prefix(target)}{os.getpid()}-{uuid.uuid4().hex[:6]}.part")
 
 
 def _part_prefix(target: Path) -> str:

@@ -13,7 +13,7 @@ from ..compute.progress import Progress
 from ..compute.resources import Resources
 from ..compute.runner import Runner
 from ..geometry import Axis
-from ..io.safe import PathLike
+from ..io.safe import PathLike, together
 from ..volume import Array
 from .gathers import Gathers, Spread
 from .output import check_outputs, output_like
@@ -65,7 +65,7 @@ def suppress_ground_roll(
     paths = [Path(path) for path in (output, model) if path]
     check_outputs(paths, file, overwrite, progress)
     grid, energies = Grid.of(gathers, settings), np.zeros(2)
-    with ExitStack() as stack:
+    with together(), ExitStack() as stack:
         outputs = [stack.enter_context(output_like(path, file, overwrite)) for path in paths]
         runner = stack.enter_context(Runner(resources))
         runner.connect(progress, file.files)

@@ -12,7 +12,7 @@ from ..compute.progress import Progress
 from ..errors import DefootprintError
 from ..io.formats import FORMATS
 from ..io.runs import write_at
-from ..io.safe import check_space, check_target, same_file, whole_file
+from ..io.safe import check_targets, whole_file
 from ..io.segy import cards, fields
 from ..io.segy.file import spans
 from ..io.segy.samples import IEEE, Bytes, SampleFormat
@@ -101,7 +101,7 @@ def check_outputs(
     paths: Sequence[Path], source: TraceFile, overwrite: bool, progress: Progress, added: int = 0
 ) -> None:
     """Refuse now what would be refused after a long run. Each output has `added` more traces."""
-    sizes: dict[Path, int] = {}
+    sizes: list[tuple[Path, int]] = []
     for path in paths:
         if isinstance(source, SepTraces) and _is_sep(path) and not added:
             own = sep_sizes(path, source.file)
@@ -112,13 +112,8 @@ def check_outputs(
             raise DefootprintError(
                 f"These gathers need the trace headers of SEG-Y. End {path.name} in .sgy or .segy."
             )
-        for target in own:
-            # Names that differ only in case are one file on Windows and macOS.
-            if any(same_file(_folded(target), _folded(o)) or same_file(target, o) for o in sizes):
-                raise DefootprintError(f"Two outputs are both {target}. Give each its own name.")
-            check_target(target, inputs=source.files, overwrite=overwrite)
-        sizes |= own
-    check_space(sizes)
+        sizes += own.items()
+    check_targets(sizes, inputs=source.files, overwrite=overwrite)
     if source.format.is_integer:
         progress.note(
             f"The samples are written as IEEE floats, since {source.format.name} may clip."
@@ -131,7 +126,3 @@ def _format_for(source: TraceFile) -> SampleFormat:
 
 def _is_sep(path: Path) -> bool:
     return FORMATS.get(path.suffix.lower()) == "sep"
-
-
-def _folded(path: Path) -> Path:
-    return path.with_name(path.name.casefold())

@@ -4,7 +4,6 @@ import math
 import os
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from scipy import fft, linalg
@@ -14,7 +13,7 @@ from ..compute.progress import Progress
 from ..compute.resources import Resources
 from ..compute.store import Store
 from ..compute.workspace import Workspace, digest
-from ..io import check_outputs, write_volume
+from ..io import check_outputs, write_volumes
 from ..volume import Array, Difference, Volume
 from .settings import SvdSettings
 from .slices import each_slice, sliced
@@ -102,20 +101,15 @@ def write_filtered(
 ) -> None:
     """Filter a volume into a file, with its headers. `noise` gets what was removed."""
     progress = progress or Progress()
-    paths = [Path(path) for path in (filtered, noise) if path is not None]
-    check_outputs(paths, like=volume, inputs=volume.files, overwrite=overwrite)
+    paths = filtered, noise
+    check_outputs(paths, like=volume, overwrite=overwrite)
     with Workspace(volume, resources, copies=2) as workspace:
         source = sliced(volume, workspace, progress)
         result = filter_volume(source, settings or SvdSettings(), workspace, progress)
-        for output, path in zip((result, Difference(source, result)), paths, strict=False):
-            write_volume(
-                output,
-                path,
-                like=volume,
-                overwrite=overwrite,
-                progress=progress,
-                resources=resources,
-            )
+        volumes = result, Difference(source, result)
+        write_volumes(
+            volumes, paths, like=volume, overwrite=overwrite, progress=progress, resources=resources
+        )
 
 
 def _filter_run(volume: Volume, settings: SvdSettings, run: slice) -> Array:

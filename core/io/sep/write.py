@@ -14,7 +14,7 @@ from ...compute.resources import Resources
 from ...geometry import Geometry
 from ...volume import Array, Volume
 from ..runs import for_each_run, write_at
-from ..safe import whole_file
+from ..safe import together, whole_file
 from .file import SepAxis, SepFile
 from .history import entry
 from .records import Indices
@@ -132,15 +132,11 @@ def _files(
     name, dtype = ("native_float", "<f4") if _is_rsf(path) else ("xdr_float", ">f4")
     history += entry({"esize": 4, "data_format": name}) + entry({"in": f"./{path.name}@"})
     history += entry({"hff": f"./{path.name}@@" if header_history else -1})
-    with ExitStack() as stack:
-        # The stack closes in reverse, so the long wait for the disk comes before any renaming.
-        part = {
-            target: stack.enter_context(
-                whole_file(target, inputs=inputs, overwrite=overwrite, size=sizes[target])
-            )
-            for target in sorted(sizes, key=sizes.__getitem__)
-        }
-        header, samples, *rest = (part[target] for target in sizes)
+    with together(), ExitStack() as stack:  # which closes in reverse
+        header, samples, *rest = [
+            stack.enter_context(whole_file(target, inputs=inputs, overwrite=overwrite, size=size))
+            for target, size in sizes.items()
+        ]
         header.write_bytes(history.encode(errors="replace"))
         if rest:
             header_history += entry({"in": f"./{path.name}@@@"})

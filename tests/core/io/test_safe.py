@@ -1,10 +1,12 @@
 """An output appears whole or not at all, and never in place of an input."""
 
 import errno
+import itertools
 import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +14,7 @@ import pytest
 
 from defootprint.core.compute.progress import Progress
 from defootprint.core.errors import CancelledError, DefootprintError, OutputExistsError
-from defootprint.core.io import check_outputs, read_volume, write_volume
+from defootprint.core.io import check_outputs, read_volume, write_volume, write_volumes
 from defootprint.core.io.safe import whole_file
 from defootprint.core.volume import ArrayVolume
 from support.segy import make_cube, write_segy
@@ -171,3 +173,55 @@ def test_bad_outputs_are_refused_beforehand(source, names, reason):
     (source.parent / "folder.sgy").mkdir()
     with pytest.raises(DefootprintError, match=reason):
         check_outputs([source.parent / name for name in names], like=read_volume(source))
+
+
+def write_pair(folder, cube):
+    volumes, paths = [ArrayVolume(cube)] * 2, [folder / "filtered.H", folder / "noise.sgy"]
+    write_volumes(volumes, paths, like=volumes[0], overwrite=True, progress=None, resources=None)
+
+
+def test_at_no_moment_are_old_and_new_outputs_mixed(tmp_path, monkeypatch):
+    old, new, seen = CUBE, -CUBE.reshape(19, 14, 30), set()
+    write_pair(tmp_path, old)
+    names = contents(tmp_path).keys()
+
+    def watched(source, target, replace=Path.replace):
+        replace(source, target)
+        paths = [path for name in ("filtered.H", "noise.sgy") if (path := tmp_path / name).exists()]
+        volumes = list(map(read_volume, paths))
+        assert not any("Warning" in note for volume in volumes for note in volume.notes)
+        assert any(all(np.array_equal(v.read(), cube) for v in volumes) for cube in (old, new))
+        seen.add(len(paths))
+
+    monkeypatch.setattr(Path, "replace", watched)
+    write_pair(tmp_path, new)
+    assert seen == {0, 1, 2}
+    assert contents(tmp_path).keys() == names
+
+
+@pytest.mark.parametrize("refused", range(10))
+def test_a_file_that_is_in_use_keeps_every_earlier_output(tmp_path, monkeypatch, refused):
+    write_pair(tmp_path, CUBE)
+    before, moves = contents(tmp_path), itertools.count()
+
+    def in_use(source, target, replace=Path.replace):
+        if next(moves) == refused:
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", in_use)
+    with pytest.raises(DefootprintError, match="not in use"):
+        write_pair(tmp_path, -CUBE)
+    assert contents(tmp_path) == before
+
+
+def test_a_second_output_that_fails_leaves_the_first_as_it_was(tmp_path, monkeypatch):
+    def fill_up(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    write_pair(tmp_path, CUBE)
+    before = contents(tmp_path)
+    monkeypatch.setattr("defootprint.core.io.segy.write.write_new_segy", fill_up)
+    with pytest.raises(DefootprintError, match=r"noise\.sgy cannot be written: the disk is full"):
+        write_pair(tmp_path, -CUBE)
+    assert contents(tmp_path) == before
