@@ -40,6 +40,7 @@ def button(text: str, action: Callable[[], object], help: str = "", role: str = 
     widget.setProperty("role", role)
     widget.setToolTip(tip(help))
     widget.setAutoDefault(False)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # or Space would press it again, and not flip
     widget.clicked.connect(lambda: action())
     return widget
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from . import theme
@@ -23,6 +23,7 @@ _FIRST_SIZE = QSize(1600, 1000)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self._painted = False
         self.context = Context()
         self.session_file = SessionFile(self.context)
         self._pages: dict[str, Page] = {}
@@ -61,6 +62,12 @@ class MainWindow(QMainWindow):
             holder.layout().addWidget(self._pages[title])  # type: ignore[union-attr]
         self.tabs.setCurrentWidget(holder)  # type: ignore[arg-type]
         return self._pages[title]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The window shows first, and then spends the user's first moments on getting ready."""
+        if not self._painted:
+            self._painted = True
+            QTimer.singleShot(0, self, self.footprint.get_ready)
 
     def release(self) -> None:
         """Stop the threads, and free the scratch space."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ..core.compute.progress import Progress
@@ -16,6 +16,7 @@ from .system.interpreter import give_way
 from .widgets import label, row, tool
 
 _REPORT_INTERVAL = 0.05  # s
+_STACK = 2**24  # bytes: compiling a kernel overflows the half megabyte that macOS gives
 
 
 class Worker(QThread):
@@ -26,6 +27,7 @@ class Worker(QThread):
 
     def __init__(self, work: Callable[[Progress], Any], parent: QObject) -> None:
         super().__init__(parent)
+        self.setStackSize(_STACK)
         self._work = work
         self._last_report = ("", 0.0)
         self.progress = Progress(self._report, self.noted.emit)
@@ -192,7 +194,7 @@ class Fetcher(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._worker is not None
+        return self._worker is not None or self._pending is not None
 
     def request(self, fetch: Callable[[], Any], *, supersede: bool = True) -> None:
         """Run `fetch()` next, in place of any request that has not started.
@@ -201,8 +203,8 @@ class Fetcher(QObject):
         """
         self._pending = fetch
         self._superseded |= supersede
-        if self._worker is None:
-            self._next()
+        # Not at once: one event often asks several times, and the last would wait for the first.
+        QTimer.singleShot(0, self, self._start_if_idle)
 
     def drop(self) -> None:
         """Deliver nothing that has been asked for so far."""
@@ -215,7 +217,9 @@ class Fetcher(QObject):
             self._worker.collect()
             self._worker = None
 
-    def _next(self) -> None:
+    def _start_if_idle(self) -> None:
+        if self._worker is not None:
+            return
         fetch, self._pending, self._superseded = self._pending, None, False
         if fetch is not None and not self._closed:
             self._worker = Worker(lambda _: fetch(), self)
@@ -227,7 +231,7 @@ class Fetcher(QObject):
             return
         (result, error), self._worker = self._worker.collect(), None
         wanted = not self._superseded
-        self._next()
+        self._start_if_idle()
         if wanted and error is not None:
             self.failed.emit(error)
         elif wanted:

@@ -1,5 +1,6 @@
 """Errors, questions and the choosing of files."""
 
+import re
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
@@ -82,9 +83,9 @@ def choose_folder(parent: QWidget, title: str, near: Path | None = None) -> Path
 def choose_output(parent: QWidget, title: str, kinds: str, suggestion: Path) -> Path | None:
     """A file to write. The user has agreed to replace it if it exists."""
     path = _chosen(QFileDialog.getSaveFileName(parent, title, _start(suggestion), kinds)[0])
-    if path is None or path.suffix:
+    if path is None or path.suffix.lower() in re.findall(r"\*(\.\w+)", kinds.lower()):
         return path
-    path = path.with_suffix(suggestion.suffix)
+    path = path.with_name(path.name + suggestion.suffix)  # "try 1.5" has no extension yet
     return path if may_replace(parent, [path]) else None
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from ..context import Context
@@ -21,6 +21,8 @@ class Page(QSplitter):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.context = context
+        # A click on anything but a field gives the keys to the page's focus proxy, its view.
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.sidebar = Sidebar()
         right = QWidget()
         self.stage = QVBoxLayout(right)

@@ -14,7 +14,7 @@ from ...core.session import Session
 from ..dialogs import help, messages
 from ..dialogs.settings import choose_settings
 from ..pages.footprint.running import LAST
-from ..system.demo import demo_file
+from ..system.demo import demo_survey_file
 from ..system.logs import log_path
 from ..views.comparison import Comparison
 from ..views.viewer import SliceViewer
@@ -102,7 +102,7 @@ class Commands(QObject):
 
         if self._file.may_start_another():
             self._context.jobs.cancel()
-            self._context.jobs.start("Making the demo survey", demo_file, run)
+            self._context.jobs.start("Making the demo survey", demo_survey_file, run)
 
     def _choose_resources(self) -> None:
         before = self._context.session.resources

@@ -1,5 +1,6 @@
-"""The demo survey as a file, so that it behaves like any other."""
+"""The demo data as files, so that they behave like any others."""
 
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -10,19 +11,26 @@ from ...core.errors import DefootprintError
 from ...core.io import write_volume
 
 
-def demo_file(progress: Progress) -> Path:
+def demo_file(name: str, write: Callable[[Path], object]) -> Path:
     """Made once, in the user's cache."""
-    from ...core.synthetic.survey import demo_survey
-
     cache = platformdirs.user_cache_path("defootprint", appauthor=False)
-    path = cache / f"demo-{version('defootprint')}" / "demo.sgy"
+    path = cache / f"demo-{version('defootprint')}" / name
     if not path.exists():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise DefootprintError(
                 f"The demo cannot be kept in {cache}: {error.strerror}. Run `defootprint demo"
-                " --output FOLDER`, and open the survey that it writes."
+                " --output FOLDER`, and open what it writes."
             ) from error
-        write_volume(demo_survey(), path, overwrite=True, progress=progress)
+        write(path)
     return path
+
+
+def demo_survey_file(progress: Progress) -> Path:
+    from ...core.synthetic.survey import demo_survey
+
+    return demo_file(
+        "demo.sgy",
+        lambda path: write_volume(demo_survey(), path, overwrite=True, progress=progress),
+    )

@@ -37,13 +37,11 @@ def save_image(view: QWidget, caption: str = "") -> None:
     from ...core.io.safe import whole_file
 
     image = picture_of(view, caption)
-    kinds = "Images (*.png *.jpg *.bmp)"
+    kinds = f"Images (*{' *'.join(_FORMATS)})"
     path = choose_output(view, "Save image", kinds, Path(f"{caption or 'view'}.png"))
     if path is None:
         return
     try:
-        if path.suffix.lower() not in _FORMATS:
-            raise DefootprintError(f"{path.name} is not an image's name. End it in .png or .jpg.")
         with whole_file(path, overwrite=True) as part:
             if not image.save(str(part), _FORMATS[path.suffix.lower()]):  # type: ignore[call-overload]
                 raise DefootprintError(f"{path} could not be written. Choose another folder.")

@@ -14,6 +14,8 @@ from ...core.volume import Array, Volume
 
 Direction = Literal["time", "inline", "crossline"]
 Limits = tuple[float, float]
+#: A horizon's true times, and the time at which it lies in a flattened volume.
+Flattening = tuple[Array, float]
 
 _SAMPLES_FOR_LIMITS = 20_000
 
@@ -96,9 +98,9 @@ def vertical_name(geometry: Geometry) -> str:
     return "Time" if geometry.time_unit == "ms" else "Depth"
 
 
-def plane_at(geometry: Geometry, position: Position) -> Plane:
+def plane_at(geometry: Geometry, position: Position, flattening: Flattening | None = None) -> Plane:
     """True line numbers and times, and on a slice the true shape of the bins."""
-    describe = partial(_describe_place, geometry, position)
+    describe = partial(_describe_place, geometry, position, flattening)
     inlines, crosslines = geometry.inlines, geometry.crosslines
     if position.direction == "time":
         across, along = geometry.bin_size
@@ -181,16 +183,23 @@ def own_limits(values: Array, kind: str) -> Limits:
     return (float(low), float(high)) if high > low else (float(low) - 1, float(low) + 1)
 
 
-def _describe_place(geometry: Geometry, position: Position, x: float, y: float) -> str:
+def _describe_place(
+    geometry: Geometry, position: Position, flattening: Flattening | None, x: float, y: float
+) -> str:
     fixed = axis_along(geometry, position.direction).value(position.index)
     places = {"time": (x, y, fixed), "inline": (fixed, x, y), "crossline": (x, fixed, y)}
     inline, crossline, time = places[position.direction]
     words = [f"Inline {inline:.10g}", f"Crossline {crossline:.10g}"]
+    bin_ = geometry.inlines.nearest(inline), geometry.crosslines.nearest(crossline)
     if geometry.placement:
-        bin_ = geometry.inlines.nearest(inline), geometry.crosslines.nearest(crossline)
         east, north = geometry.placement.xy(*bin_)
         words += [f"X {east:.1f}", f"Y {north:.1f}"]
-    return "    ".join([*words, f"{vertical_name(geometry)} {time:.8g} {geometry.time_unit}"])
+    name, unit = vertical_name(geometry), geometry.time_unit
+    if flattening is None:
+        return "    ".join([*words, f"{name} {time:.8g} {unit}"])
+    horizon, level = flattening
+    true_time = float(horizon[bin_]) + time - level
+    return "    ".join([*words, f"{name} {true_time:.1f} {unit} (horizon {time - level:+g})"])
 
 
 def _describe_wave(geometry: Geometry, kx: float, ky: float) -> str:

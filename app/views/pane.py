@@ -11,6 +11,7 @@ from .. import theme
 from .colours import Colouring, render
 from .frames import Frame, Plane
 from .raster import Raster
+from .ruler import Ruler
 from .zoom import Span, Zoom
 
 # With a limit, pyqtgraph drops the last movement of a quick drag.
@@ -52,7 +53,7 @@ class ImagePane(pg.GraphicsView):
         self._behind: Frame | None = None
         self._drawn: tuple[object, ...] = ()
         self.box = _Box(self)
-        self.x_axis, self.y_axis = _Ruler("bottom", self.box), _Ruler("left", self.box)
+        self.x_axis, self.y_axis = Ruler(upright=False), Ruler(upright=True)
         self.title, self._x_label, self._y_label = (QGraphicsSimpleTextItem() for _ in range(3))
         self._y_label.setRotation(-90)
         for item in (self.box, self.x_axis, self.y_axis, self.title, self._x_label, self._y_label):
@@ -86,7 +87,7 @@ class ImagePane(pg.GraphicsView):
         smooth = frame.kind not in ("magnitude", "phase")
         self.raster.show_image(render(frame, colouring), extent, smooth=smooth)
         if moved:
-            self.zoom = Zoom()
+            self.zoom, self.box.placed = Zoom(), ()
             self.box.invertY(frame.plane.downward)
             self._x_label.setText(frame.plane.x_label)
             self._y_label.setText(frame.plane.y_label)
@@ -171,9 +172,7 @@ class ImagePane(pg.GraphicsView):
         self.box.setBackgroundColor(colours.blank)
         self.title.setFont(bold)
         self.title.setBrush(QColor(colours.text))
-        for axis, name in ((self.x_axis, self._x_label), (self.y_axis, self._y_label)):
-            axis.setPen(colours.disabled)
-            axis.setTextPen(colours.muted)
+        for name in (self._x_label, self._y_label):
             name.setBrush(QColor(colours.muted))
 
     def _arrange(self) -> None:
@@ -192,8 +191,9 @@ class ImagePane(pg.GraphicsView):
             self.box.placed = area, x, y
             self.box.setGeometry(area)
             self.box.setRange(xRange=x.ends, yRange=y.ends, padding=0)
-            self.x_axis.place(QRectF(area.left(), area.bottom(), area.width(), line + 6))
-            self.y_axis.place(QRectF(area.left() - numbers, area.top(), numbers, area.height()))
+            self.x_axis.place(QRectF(area.left(), area.bottom(), area.width(), line + 6), *x.ends)
+            beside = QRectF(area.left() - numbers, area.top(), numbers, area.height())
+            self.y_axis.place(beside, *(y.ends if plane.downward else y.ends[::-1]))
         title = self.frame.title + (f"  |  {self._behind.title}" if self._behind else "")
         metrics = QFontMetrics(self.title.font())
         self.title.setText(
@@ -214,32 +214,6 @@ class ImagePane(pg.GraphicsView):
         whole = max(len(f"{value:.0f}") for value in (plane.y.start, plane.y.last))
         digits = whole + (2 if plane.y.step < 1 else 0)
         return self.fontMetrics().horizontalAdvance("0" * digits) + 11
-
-
-class _Ruler(pg.AxisItem):
-    """An axis with whole numbers written out, and no more of them than fit."""
-
-    def __init__(self, side: str, box: pg.ViewBox) -> None:
-        super().__init__(side, linkView=box, maxTickLength=4)
-        self.setStyle(maxTickLevel=0, autoExpandTextSpace=False, hideOverlappingLabels=False)
-
-    def place(self, area: QRectF) -> None:
-        # Fixed, or pyqtgraph would choose a size again at each change of colour.
-        if self.orientation == "left":
-            self.setWidth(area.width())
-        else:
-            self.setHeight(area.height())
-        self.setGeometry(area)
-
-    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        digits = max(len(f"{value:.0f}") for value in (low, high)) + 2 * (abs(high - low) < 5)
-        pixels = 34 if self.orientation == "left" else 8 * digits + 10
-        least = abs(high - low) * max(pixels, size / 9) / max(size, 1) or 1.0
-        decade = 10.0 ** int(f"{least:e}".split("e")[1])
-        return [(next(decade * n for n in (1, 2, 5, 10) if decade * n >= least), 0)]
-
-    def tickStrings(self, values: list[float], *_: Any) -> list[str]:
-        return [f"{round(value, 9) + 0:.10g}" for value in values]
 
 
 class _Box(pg.ViewBox):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QVBoxLayout, QWidget
@@ -10,9 +11,11 @@ from ..widgets import label
 from .colours import ColourScale
 from .frames import Frame, Plane
 from .legend import Legend
-from .pane import ImagePane
 from .tiling import tiles
 from .zoom import Zoom
+
+if TYPE_CHECKING:
+    from .pane import ImagePane
 
 
 class PaneGrid(QFrame):
@@ -53,13 +56,15 @@ class PaneGrid(QFrame):
         self._room.hide()
 
     @property
-    def panes(self) -> list[ImagePane]:
+    def panes(self) -> list["ImagePane"]:
         """Those in use, in the order of the frames. They are reused from one set to the next."""
         return self._pool[: len(self.frames)]
 
     def reserve(self, count: int) -> None:
         """Build panes ahead of need: each takes long enough to be felt."""
         while len(self._pool) < count:
+            from .pane import ImagePane  # pyqtgraph is slow to import
+
             pane = ImagePane()
             pane.setParent(self._room)
             pane.hide()
@@ -122,7 +127,7 @@ class PaneGrid(QFrame):
             if frame.plane == plane:
                 pane.set_zoom(zoom)
 
-    def _point(self, source: ImagePane, frame: Frame | None, point: QPointF | None) -> None:
+    def _point(self, source: "ImagePane", frame: Frame | None, point: QPointF | None) -> None:
         self._pointer = None if point is None else (source, point)
         for pane, shown in zip(self.panes, self.frames, strict=True):
             linked = frame is not None and pane is not source and shown.plane == frame.plane

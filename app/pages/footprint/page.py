@@ -26,6 +26,8 @@ from .step_views import MASK, SUBTRACT, StepViews
 from .steps import StepPanels, first_step_changed
 from .welcome import Welcome
 
+_MOST_IMAGES = 4
+
 
 class FootprintPage(Page):
     def __init__(self, context: Context) -> None:
@@ -69,6 +71,10 @@ class FootprintPage(Page):
         self._follow_session()
         for form in self.steps.forms.values():
             form.revert()
+
+    def get_ready(self) -> None:
+        """Build now the images that would otherwise hold up a run."""
+        self.views.viewer.grid.reserve(_MOST_IMAGES)
 
     def open_seismic(self, path: Path) -> None:
         session = self.context.session

@@ -1,11 +1,15 @@
 """What each view of the seven steps shows at a position. These run in threads, and use no Qt."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....core.compute.liveness import live
+from ....core.geometry import Geometry
+from ....core.io.horizon import Horizon
+from ....core.steps.flatten import datum
 from ....core.volume import Array, Volume
 from ...views.frames import Frame, Position, own_limits, picture_frame, plane_at, volume_frame
 
@@ -92,6 +96,21 @@ def attribute_file(attribute: Volume, seismic: Volume, position: Position) -> Sh
     plane = plane_at(seismic.geometry, position)
     frame = Frame("Attribute file", position.read(attribute), plane, "attribute")
     return _outlined([frame], position.read(seismic))
+
+
+def in_true_time(
+    source: Callable[[Position], Sequence[Frame] | str],
+    flat: Geometry,
+    horizon: Horizon,
+    survey: Geometry,
+    position: Position,
+) -> Shown:
+    """What `source` gives of a flattened volume, with the pointer reading the survey's times."""
+    frames = source(position)
+    if isinstance(frames, str):
+        return frames
+    plane = plane_at(flat, position, (horizon.times, datum(survey, horizon)))
+    return [replace(frame, plane=plane) if frame.plane == plane else frame for frame in frames]
 
 
 def _outlined(frames: list[Frame], seismic: Array) -> list[Frame]:

@@ -5,18 +5,22 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtWidgets import QComboBox, QFrame, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QVBoxLayout, QWidget
 
+from ....core.geometry import Geometry
 from ....core.io import ImportOptions
+from ....core.io.horizon import Horizon
 from ....core.parameters import Parameters
+from ....core.steps.flatten import datum
 from ... import theme
 from ...context import Context
 from ...masks.controls import MaskToolbar
 from ...masks.model import MaskEdits
-from ...masks.overlay import MaskTool
+from ...masks.tool import MaskTool
 from ...panels.form import labelled
+from ...views.tabs import ViewTabs
 from ...views.viewer import SliceViewer, Source
-from ...widgets import Choice, label, row, tip, tool
+from ...widgets import Choice, label, row, tool
 from . import sources
 from .opening import Opener
 from .running import StepRunner
@@ -49,11 +53,8 @@ class StepViews(QWidget):
     ) -> None:
         super().__init__()
         self._context, self._opener, self._runner = context, opener, runner
-        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs = ViewTabs(_TABS)
         self.tabs.setProperty("role", "steps")
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        for title, hint in _TABS.items():
-            self.tabs.setTabToolTip(self.tabs.addTab(title), tip(hint))
         self.tabs.setIconSize(QSize(8, 8))
         self._dots: dict[int, str] = {}
         self.banner = label(wrap=True)
@@ -64,7 +65,6 @@ class StepViews(QWidget):
         strip.setLayout(line := row(self.banner))
         line.setContentsMargins(10, 2, 10, 2)
         self.viewer = SliceViewer(context.scale)
-        self.viewer.grid.reserve(4)
         self.mask_tool = MaskTool(self.viewer, edits)
         self.mask_bar = MaskToolbar(edits)
         self.attribute = Choice(help="The attribute to compute before and after.")
@@ -159,6 +159,8 @@ class StepViews(QWidget):
         self.again.setEnabled("noise" in named)
         self.viewer.navigator.page_length = workflow.parameters.qc_increment
         self.viewer.navigator.flattened = geometry != workflow.seismic.geometry
+        if followed := self._flattened_horizon():
+            source = partial(sources.in_true_time, source, geometry, *followed)
         self.viewer.show_source(geometry, source, sections=not INPUT < view < SUBTRACT)
 
     def _chosen_attribute(self, workflow: "Workflow") -> str:
@@ -172,19 +174,18 @@ class StepViews(QWidget):
     def _offer_spectra(self) -> None:
         self.mask_bar.offer_spectra([f.title for f in self.viewer.frames if f.mask is not None])
 
+    def _flattened_horizon(self) -> tuple[Horizon, Geometry] | None:
+        """The horizon that the slices on view follow, and the survey's own grid."""
+        workflow, flattened = self._context.workflow, self.viewer.navigator.flattened
+        if workflow and workflow.horizon and flattened and self._runner.result(1) == "done":
+            return workflow.horizon, workflow.seismic.geometry
+        return None
+
     def _describe(self) -> None:
         text, warning = self._description()
-        workflow, navigator = self._context.workflow, self.viewer.navigator
-        if (
-            workflow
-            and workflow.horizon
-            and navigator.flattened
-            and self._runner.result(1) == "done"
-        ):
-            from ....core.steps.flatten import datum
-
-            grid = workflow.seismic.geometry
-            level = f"{datum(grid, workflow.horizon):g} {grid.time_unit}"
+        if followed := self._flattened_horizon():
+            horizon, grid = followed
+            level = f"{datum(grid, horizon):g} {grid.time_unit}"
             text = f"Flattened, with the horizon at {level}.  {text}"
         self.banner.setText(text)
         theme.set_role(self.banner, "warning" if warning else "")

@@ -98,7 +98,7 @@ class CablesPage(PrestackPage):
 
         def done(predicted: Array) -> str:
             self._predicted = (shot, method), predicted
-            self._turn_to("Cables")
+            self.tabs.turn_to("Cables")
             return f"{len(predicted)} new cables on shot {gathers.numbers[shot]}."
 
         self.run(self.shot_panel, job, done)
@@ -111,7 +111,7 @@ class CablesPage(PrestackPage):
 
         def done(test: DropTest) -> str:
             self._test = method, test
-            self._turn_to("Drop test")
+            self.tabs.turn_to("Drop test")
             return test.summary()
 
         job = partial(drop_outer_cables, self.gathers, self.model.value, shot=self.shot)
@@ -157,9 +157,6 @@ class CablesPage(PrestackPage):
     def _method(self) -> ExtrapolationSettings:
         """The settings, less those that only change headers."""
         return self.model.value.updated({"flag_byte": None, "renumber": False})
-
-    def _turn_to(self, title: str) -> None:
-        self.tabs.setCurrentIndex(list(_VIEWS).index(title))
 
     def _show_traces(self, shown: tuple[CableGrid, Array]) -> None:
         self._shown = shown

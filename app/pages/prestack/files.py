@@ -1,11 +1,7 @@
 """How the prestack pages come by their gathers. These run in worker threads."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
-
-import platformdirs
 
 from ....core.compute.progress import Progress
 from ....core.errors import DefootprintError
@@ -36,14 +32,3 @@ def read_gathers(
     except DefootprintError as error:
         hint = " These are under Headers." if " --" in str(error) else ""
         return None, labelled(str(error), options) + hint
-
-
-def demo_gathers(name: str, write: Callable[[Path], None]) -> Path:
-    """Made once, in the user's cache."""
-    cache = platformdirs.user_cache_path("defootprint", appauthor=False)
-    path = cache / f"demo-{version('defootprint')}" / f"{name}-demo.sgy"
-    if not path.exists():
-        with suppress(OSError):  # writing the file then says what is wrong
-            path.parent.mkdir(parents=True, exist_ok=True)
-        write(path)
-    return path

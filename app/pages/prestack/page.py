@@ -19,11 +19,12 @@ from ...dialogs import messages
 from ...panels.cards import Card, StepPanel
 from ...panels.form import SettingsForm, SettingsModel
 from ...panels.path_field import PathField
+from ...system.demo import demo_file
 from ...views.comparison import Comparison
+from ...views.tabs import ViewTabs
 from ...widgets import Slider, button, label, row, tool
 from ..page import Page
-from ..qc.page import ViewTabs
-from .files import KINDS, demo_gathers, read_gathers
+from .files import KINDS, read_gathers
 
 _NO_FILE = "Choose a file of shot gathers, or press Demo."
 
@@ -125,8 +126,6 @@ class PrestackPage(Page):
         return {"run_all": self.write, "defaults": defaults, **moves}
 
     def open_dropped(self, path: Path) -> bool:
-        if path.suffix.lower() == ".toml":
-            return False
         self.open(path)
         return True
 
@@ -149,7 +148,7 @@ class PrestackPage(Page):
             self.model.set(self.demo_settings)
             self.open(path)
 
-        make = partial(demo_gathers, self.key, self.write_demo)
+        make = partial(demo_file, f"{self.key}-demo.sgy", self.write_demo)
         self.context.jobs.start("Making the demo gathers", lambda _: make(), show)
 
     def write(self) -> None:

@@ -17,8 +17,8 @@ from ....core.qc.results import Measurement
 from ... import theme
 from ...views.curves import CurvePlot
 from ...views.export import copy_image, save_image
+from ...views.tabs import ViewTabs
 from ...widgets import label, row, tip
-from .page import ViewTabs
 
 _VIEWS = {
     "Strength": "Footprint against time. Click a curve to see that slice; the grey band is"

@@ -18,11 +18,9 @@ from ...dialogs import messages
 from ...panels.cards import StepPanel
 from ...panels.form import SettingsForm, SettingsModel
 from ...views.frames import Frame, Position, plane_at
-from ...views.viewer import SliceViewer
 from ...widgets import button
-from ..page import Page
 from .curves import MeasureCurves
-from .page import NO_SURVEY, ViewTabs, spectrum_frames
+from .page import SurveyPage, spectrum_frames
 from .results import ResultsCard
 
 _VIEWS = {
@@ -38,12 +36,11 @@ _NO_RESULT = (
 _Recipe = tuple[MeasureSettings, dict[str, str]]
 
 
-class MeasurePage(Page):
+class MeasurePage(SurveyPage):
     def __init__(self, context: Context) -> None:
-        super().__init__(context)
+        super().__init__(context, _VIEWS)
         self.measurement: Measurement | None = None
         self._measured: _Recipe | None = None
-        self._running = False
         self.results = ResultsCard(context)
         self.model = SettingsModel(context.session.measure)
         self.form = SettingsForm(self.model)
@@ -60,26 +57,20 @@ class MeasurePage(Page):
         )
         self.sidebar.add(self.results, self.panel)
         self.sidebar.footer.addWidget(self.report_button)
-        self.tabs = ViewTabs(_VIEWS)
-        self.viewer = SliceViewer(context.scale)
         self.curves = MeasureCurves()
         split = QSplitter(Qt.Orientation.Vertical)
         split.addWidget(self.viewer)
         split.addWidget(self.curves)
         split.setCollapsible(0, False)
         split.setSizes([6400, 3600])
-        self.add_view(self.tabs, 0)
         self.add_view(split)
-        self.setFocusProxy(self.viewer)
 
         self.panel.execute.connect(self.measure)
         self.model.changed.connect(self._change_settings)
-        self.results.changed.connect(self._show)
-        self.tabs.currentChanged.connect(self._show)
+        self.results.changed.connect(self.draw)
         self.viewer.navigator.moved.connect(self._follow_viewer)
         self.curves.picked.connect(self._go_to)
-        context.survey_changed.connect(self._forget)
-        self._forget()
+        self.follow_survey()
 
     def show_session(self) -> None:
         self.model.set(self.context.session.measure)
@@ -96,7 +87,7 @@ class MeasurePage(Page):
         self._start("Measuring", partial(measure, resources=self.context.session.resources))
 
     def save_comparison(self) -> None:
-        if not self._ready():
+        if not self.ready():
             return
         session = self.context.session
         filtered = session.output_paths()[0]
@@ -123,33 +114,21 @@ class MeasurePage(Page):
 
         self._start("Writing the comparison", write, f"Wrote {path}")
 
-    def _ready(self) -> bool:
-        if self.context.workflow is None:
-            messages.tell(self, NO_SURVEY)
-            return False
-        return not self._running and self.sidebar.ready()
-
     def _start(self, title: str, measuring: Callable[..., Measurement], news: str = "") -> None:
-        if not self._ready():
+        if not self.ready():
             return
-        settings, workflow = self.model.value, self.context.workflow
+        settings = self.model.value
 
         def work(progress: Progress) -> tuple[_Recipe, Measurement]:
             volumes = self.results.volumes()  # only now: an earlier job may have replaced one
             return _recipe(settings, volumes), measuring(volumes, settings, progress=progress)
 
         def done(result: tuple[_Recipe, Measurement]) -> None:
-            if workflow is self.context.workflow:
-                self._adopt(*result)
+            self._adopt(*result)
             if news:
                 self.context.said.emit(news)
 
-        self._set_running(True)
-        self.context.jobs.start(title, work, done, on_end=partial(self._set_running, False))
-
-    def _set_running(self, running: bool) -> None:
-        self._running = running
-        self._show_state()
+        self.run(title, work, done)
 
     def _adopt(self, recipe: _Recipe, measurement: Measurement) -> None:
         first_time = self.measurement is None
@@ -158,22 +137,21 @@ class MeasurePage(Page):
         if first_time and measurement.volumes[0].rating != "none":
             self._go_to(measurement.showcase)
         self._follow_viewer()
-        self._show()
+        self.draw()
 
     def _change_settings(self, settings: MeasureSettings) -> None:
         self.context.update(measure=settings)
-        self._show_state()
+        self.show_state()
 
-    def _forget(self) -> None:
+    def follow_survey(self) -> None:
         self._measured = self.measurement = None
         self.curves.show_measurement(None)
-        self.viewer.clear(NO_SURVEY)
         workflow = self.context.workflow
         self.form.rename_unit(LENGTH, workflow.seismic.geometry.length_unit if workflow else "")
-        self._show()
+        super().follow_survey()
 
-    def _show(self) -> None:
-        self._show_state()
+    def draw(self) -> None:
+        self.show_state()
         if volumes := self.results.volumes():
             changes = self.measurement.volumes if self.measurement else ()
             scales = {volume.name: volume.change.scale for volume in changes if volume.change}
@@ -181,17 +159,17 @@ class MeasurePage(Page):
             source = partial(_frames, view, volumes, scales)
             self.viewer.show_source(volumes["Input"].geometry, source, sections=view != "Spectra")
 
-    def _show_state(self) -> None:
+    def show_state(self) -> None:
         measurement, volumes = self.measurement, self.results.volumes()
         current = self._measured == _recipe(self.model.value, volumes)
         state = "not run" if measurement is None else "done" if current else "stale"
         sentences = (
             [verdicts.advice(measurement), *verdicts.layout(measurement)] if measurement else []
         )
-        self.panel.set_state("running" if self._running else state, "\n".join(sentences))
+        self.panel.set_state("running" if self.running else state, "\n".join(sentences))
         self.results.show_ratings(measurement if current else None)
         self.curves.stale.setVisible(not current)
-        self.report_button.setEnabled(bool(volumes) and not self._running)
+        self.report_button.setEnabled(bool(volumes) and not self.running)
 
     def _go_to(self, index: int) -> None:
         self.viewer.navigator.turn("time")

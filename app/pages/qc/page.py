@@ -1,33 +1,71 @@
-"""What the Measure and SVD pages both show: tabs of views, and spectra on one scale."""
+"""What the Measure and SVD pages share: both look at the open survey, and run one job on it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTabBar
-
+from ....core.compute.progress import Progress
 from ....core.geometry import Geometry
 from ....core.qc.spectra import in_decibels, slice_spectrum
 from ....core.volume import Array
+from ...context import Context
+from ...dialogs import messages
 from ...views.frames import Frame, spectrum_plane
-from ...widgets import tip
+from ...views.tabs import ViewTabs
+from ...views.viewer import SliceViewer
+from ..page import Page
 
-NO_SURVEY = "Open a survey first: File > Open seismic, or File > Open the demo survey."
+_NO_SURVEY = "Open a survey first: File > Open seismic, or File > Open the demo survey."
+_UNREAD = "The survey has not been read yet. See the Footprint tab."
 
 
-class ViewTabs(QTabBar):
-    """`views` gives each tab's title and what it shows."""
+class SurveyPage(Page):
+    """A subclass puts `viewer` on the stage, and calls `follow_survey` once it is built."""
 
-    def __init__(self, views: Mapping[str, str]) -> None:
-        super().__init__()
-        self.setDrawBase(False)
-        self.setExpanding(False)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for title, help in views.items():
-            self.setTabToolTip(self.addTab(title), tip(help))
+    def __init__(self, context: Context, views: Mapping[str, str]) -> None:
+        super().__init__(context)
+        self.running = False
+        self.tabs = ViewTabs(views)
+        self.viewer = SliceViewer(context.scale)
+        self.add_view(self.tabs, 0)
+        self.setFocusProxy(self.viewer)
+        self.tabs.currentChanged.connect(self.draw)
+        context.survey_changed.connect(self.follow_survey)
 
-    @property
-    def title(self) -> str:
-        return self.tabText(self.currentIndex())
+    def draw(self) -> None:
+        """Show the tab that is chosen, and the state."""
+        raise NotImplementedError
+
+    def show_state(self) -> None:
+        raise NotImplementedError
+
+    def follow_survey(self) -> None:
+        """A subclass first forgets what came from the last one."""
+        self.viewer.clear(self._no_survey())
+        self.draw()
+
+    def ready(self) -> bool:
+        if self.context.workflow is None:
+            messages.tell(self, self._no_survey())
+            return False
+        return not self.running and self.sidebar.ready()
+
+    def run(self, title: str, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        """`done` takes the result, unless another survey is open by then."""
+        workflow = self.context.workflow
+
+        def finish(result: Any) -> None:
+            if workflow is self.context.workflow:
+                done(result)
+
+        self._set_running(True)
+        self.context.jobs.start(title, work, finish, on_end=lambda: self._set_running(False))
+
+    def _set_running(self, running: bool) -> None:
+        self.running = running
+        self.show_state()
+
+    def _no_survey(self) -> str:
+        return _UNREAD if self.context.session.seismic else _NO_SURVEY
 
 
 def spectrum_frames(slices: Mapping[str, Array], geometry: Geometry) -> list[Frame]:

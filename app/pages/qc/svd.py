@@ -14,10 +14,8 @@ from ...dialogs import messages
 from ...panels.cards import Card, StepPanel
 from ...panels.form import SettingsForm, SettingsModel
 from ...views.frames import Frame, Position, plane_at
-from ...views.viewer import SliceViewer
 from ...widgets import Slider, button, label, row, tool
-from ..page import Page
-from .page import NO_SURVEY, ViewTabs, spectrum_frames
+from .page import SurveyPage, spectrum_frames
 
 _VIEWS = {
     "Separation": "The slice, and its Gross and Detail, which add up to it.",
@@ -37,12 +35,11 @@ _SIGMAS = ("gross_sigma", "detail_sigma")
 _SLIDER_END = 60  # a larger cut-off can be typed
 
 
-class SvdPage(Page):
+class SvdPage(SurveyPage):
     def __init__(self, context: Context) -> None:
-        super().__init__(context)
+        super().__init__(context, _VIEWS)
         #: The filtered volume, in the survey's workspace, and the settings that made it.
         self._result: tuple[SvdSettings, Store] | None = None
-        self._running = False
         self.model = SettingsModel(context.session.svd)
         self.forms = [SettingsForm(self.model, keys) for keys in (["cutoff"], _SIGMAS)]
         self.slider = Slider(SvdSettings.declarations()["cutoff"].help)
@@ -67,18 +64,12 @@ class SvdPage(Page):
         self.sidebar.add(separation, smoothing, self.panel)
         for each in self.save_buttons.values():
             self.sidebar.footer.addWidget(each)
-        self.tabs = ViewTabs(_VIEWS)
-        self.viewer = SliceViewer(context.scale)
-        self.add_view(self.tabs, 0)
         self.add_view(self.viewer)
-        self.setFocusProxy(self.viewer)
 
         self.slider.valueChanged.connect(lambda value: self.model.update(cutoff=value))
         self.panel.execute.connect(self.filter)
         self.model.changed.connect(self._change_settings)
-        self.tabs.currentChanged.connect(self._show)
-        context.survey_changed.connect(self._forget)
-        self._forget()
+        self.follow_survey()
 
     def show_session(self) -> None:
         self.model.set(self.context.session.svd)
@@ -89,13 +80,13 @@ class SvdPage(Page):
         return {"run_all": self.filter, "defaults": partial(self.model.set, SvdSettings())}
 
     def filter(self) -> None:
-        if self._ready():
+        if self.ready():
             self._start_filter()
 
     def save(self, part: str) -> None:
         """Write the "filtered" or the "removed" volume, after filtering if that is still to do."""
         workflow, session = self.context.workflow, self.context.session
-        if not self._ready() or workflow is None:
+        if not self.ready() or workflow is None:
             return
         usual = session.output_paths()[0]
         stem = session.project or (session.seismic or usual).stem
@@ -129,12 +120,6 @@ class SvdPage(Page):
         )
         self._start_filter(start_writing)
 
-    def _ready(self) -> bool:
-        if self.context.workflow is None:
-            messages.tell(self, NO_SURVEY)
-            return False
-        return not self._running and self.sidebar.ready()
-
     def _start_filter(self, then: Callable[[Volume], None] | None = None) -> None:
         workflow, settings = self.context.workflow, self.model.value
         assert workflow is not None
@@ -147,8 +132,6 @@ class SvdPage(Page):
             )
 
         def done(store: Store) -> None:
-            if workflow is not self.context.workflow:
-                return
             self._result = settings, store
             if earlier:
                 discard = workflow.workspace.discard
@@ -156,43 +139,37 @@ class SvdPage(Page):
             if then:
                 then(store)
             else:
-                self.tabs.setCurrentIndex(list(_VIEWS).index("Result"))
-            self._show()
+                self.tabs.turn_to("Result")
+            self.draw()
 
-        self._set_running(True)
-        self.context.jobs.start("SVD filter", work, done, on_end=partial(self._set_running, False))
-
-    def _set_running(self, running: bool) -> None:
-        self._running = running
-        self._show_state()
+        self.run("SVD filter", work, done)
 
     def _choose(self, preset: str) -> None:
         self.model.update(preset=preset, gross_sigma=None, detail_sigma=None)
-        self._show_state()
+        self.show_state()
 
     def _change_settings(self, settings: SvdSettings) -> None:
         self.context.update(svd=settings)
-        self._show()
+        self.draw()
 
-    def _forget(self) -> None:
+    def follow_survey(self) -> None:
         self._result = None
-        self.viewer.clear(NO_SURVEY)
-        self._show()
+        super().follow_survey()
 
     @property
     def _filtered(self) -> Volume | None:
         """The filtered volume, if it was made with the present settings."""
         return self._result[1] if self._result and self._result[0] == self.model.value else None
 
-    def _show(self) -> None:
-        self._show_state()
+    def draw(self) -> None:
+        self.show_state()
         if workflow := self.context.workflow:
             volume, view = workflow.volumes()["input"], self.tabs.title
             filtered = self._filtered if view == "Result" else None
             source = partial(_frames, view, volume, self.model.value, filtered)
             self.viewer.show_source(volume.geometry, source, sections=filtered is not None)
 
-    def _show_state(self) -> None:
+    def show_state(self) -> None:
         settings = self.model.value
         self.slider.blockSignals(True)
         self.slider.setValue(round(settings.cutoff))
@@ -202,9 +179,9 @@ class SvdPage(Page):
         for key, sigma in zip(_SIGMAS, PRESETS[settings.preset], strict=True):
             self.forms[1].editors[key].line.setPlaceholderText(f"{sigma:g}")  # type: ignore[attr-defined]
         state = "done" if self._filtered else "stale" if self._result else "not run"
-        self.panel.set_state("running" if self._running else state)
+        self.panel.set_state("running" if self.running else state)
         for each in self.save_buttons.values():
-            each.setEnabled(self.context.workflow is not None and not self._running)
+            each.setEnabled(self.context.workflow is not None and not self.running)
 
 
 def _frames(

@@ -48,7 +48,7 @@ platformdirs.user_log_path = lambda *_, **__: Path(sys.argv[2])
 
 def start_window(application, start=launch.start_window):
     window = start(application)
-    print(sorted({"numba", "scipy", "matplotlib", "dask"} & set(sys.modules)))
+    print(sorted({"numba", "scipy", "matplotlib", "dask", "pyqtgraph"} & set(sys.modules)))
     window.footprint.opener.ready.connect(lambda: print(window.context.workflow.seismic.shape))
     window.footprint.opener.ready.connect(lambda: QTimer.singleShot(0, window.close))
     return window
@@ -175,9 +175,9 @@ def test_theme_and_layout_are_remembered(window, viewer, new_window):
     def background(window):
         return window.footprint.views.viewer.grid.grab().toImage().pixelColor(8, 30).lightness()
 
-    ruler = viewer.grid.panes[0].y_axis.geometry()
+    ruler = viewer.grid.panes[0].y_axis.boundingRect()
     menu(window, "View", "Theme", "Dark")
-    assert viewer.grid.panes[0].y_axis.geometry() == ruler
+    assert viewer.grid.panes[0].y_axis.boundingRect() == ruler
     assert background(window) < 60
     handle, width = window.footprint.handle(1), window.footprint.sidebar.width()
     QTest.mousePress(handle, LEFT, PLAIN, QPoint(1, 50))

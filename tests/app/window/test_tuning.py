@@ -18,6 +18,7 @@ from support.window import (
     enter,
     execute,
     field,
+    pause,
     pick,
     press,
     settle,
@@ -71,11 +72,13 @@ def test_a_change_is_previewed_and_equals_the_run_or_says_not(hatched, method, k
 def test_superseded_previews_are_dropped(window):
     fetcher, release, computed, delivered = Fetcher(window), threading.Event(), [], []
     fetcher.fetched.connect(delivered.append)
-    for number in range(4):
+    for number in range(6):
         fetcher.request(lambda number=number: (release.wait(), computed.append(number), number)[2])
+        if number % 2:  # two requests to each event
+            pause()
     release.set()
     until(lambda: not fetcher.busy)
-    assert (computed, delivered) == ([0, 3], [3])
+    assert (computed, delivered) == ([1, 5], [5])
 
 
 def test_the_k_signal_circle_drags(window, spectrum):

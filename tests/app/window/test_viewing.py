@@ -57,19 +57,17 @@ def test_marked_lines_appear_where_the_axes_say(window, marked):
     assert [tone(pane, 160, y) for y in (552, 560, 568)] == ["grey", "black", "grey"]
     # The numbers on the rulers are worked out apart from the image.
     spot = pane.mapToScene(pane.pixel_at(120, 560))
-    for ruler, along, value in ((pane.x_axis, "x", 120), (pane.y_axis, "y", 560)):
-        area = ruler.geometry()
-        shares = {
-            "x": (spot.x() - area.left()) / area.width(),
-            "y": (area.bottom() - spot.y()) / area.height(),
-        }
-        assert np.interp(shares[along], (0, 1), ruler.range) == pytest.approx(value, abs=1)
+    for ruler, place, value in ((pane.x_axis, spot.x(), 120), (pane.y_axis, spot.y(), 560)):
+        line = np.polyfit(list(ruler.ticks), list(ruler.ticks.values()), 1)
+        assert np.polyval(line, value) == pytest.approx(place, abs=1)
     assert (pane.frame.plane.x_label, pane.frame.plane.y_label) == ("Inline", "Crossline")
 
     press(window, "I")
     settle(window)
     assert [tone(pane, x, 1020) for x in (552, 560, 568)] == ["grey", "black", "grey"]
     assert [tone(pane, 700, t) for t in (1072, 1080, 1088)] == ["grey", "white", "grey"]
+    for time, place in pane.y_axis.ticks.items():
+        assert pane.pixel_at(700, time).y() == pytest.approx(place, abs=1)
     assert pane.pixel_at(700, 1080).y() > pane.pixel_at(700, 1020).y()
     click(button(window, "Crossline"))
     settle(window)
