@@ -10,17 +10,13 @@ from ..volume import Array
 from .blur import Blur
 from .regression import DIP, GAIN, MISFIT, SHARPNESS, Times, divergence, regress, steered
 from .traces import REACH, node_count, slope
+from .trust import departures, weigh
 
-_WINDOW = 0.85  # of the node spacing: σ of the regression's window
 _STRUCTURE = 5.0  # traces over which the dip of the geology is taken to be smooth
 _NEIGHBOURHOOD = 12.0  # traces over which a step is compared with the others
 _EVEN = 16.0  # traces over which the weights average to one
 _HEAVIEST = 1.5  # the most that a step may count for its missing neighbours
-# A step has half its weight at these multiples of what is usual around it.
-_ROUGH, _THROWN = 1.7, 3.2
-_LEAST_ROUGH, _LEAST_THROW = 0.03, 0.005  # usual values are never less; the throw is in nodes
-_SHOULDER = 0.28  # of its throw, with which a fault counts against the steps beside it
-_LENIENCE = 4  # added noise has longer tails than gain and delay
+_LEAST_ROUGH, _LEAST_THROW = 0.03, 0.005  # what is usual is never less; the throw is in nodes
 
 
 class Attributes:
@@ -32,9 +28,7 @@ class Attributes:
     def __init__(self, padded: Array, spacing: int) -> None:
         self.spacing = spacing
         count, size = len(padded) - 2 * REACH, padded.shape[1:]
-        nodes, half = node_count(count, spacing), round(2 * _WINDOW * spacing)
-        places = np.arange(1 - half, half, dtype=np.float32)
-        self._window = np.exp(-0.5 * (places / np.float32(_WINDOW * spacing)) ** 2)
+        nodes = node_count(count, spacing)
         self._slope = np.empty((count, *size), np.float32)
         self._steps = np.empty((2, 4, nodes, *size), np.float32)
         self._dips, self._trust, self._weights = np.empty((3, 2, nodes, *size), np.float32)
@@ -46,7 +40,7 @@ class Attributes:
     def measure(self, padded: Array, *, again: bool = True) -> None:
         self.look_at(padded)
         for axis in (0, 1):
-            regress(self._data, self._slope, self._window, self.spacing, axis, self._steps[axis])
+            regress(self._data, self._slope, self.spacing, axis, self._steps[axis])
         valid = self._steps[:, SHARPNESS] > 0
         if not again:
             self._shares = valid[0].mean((1, 2), dtype=np.float32)
@@ -81,22 +75,22 @@ class Attributes:
 
     def _weigh(self, axis: int, node: int, valid: Array, again: bool) -> None:
         """Distrust steps that are much rougher, or thrown much further, than those around."""
-        steps = self._steps[axis]
-        dip, misfit, sharpness = (steps[quantity, node] for quantity in (DIP, MISFIT, SHARPNESS))
-        trust = self._trust[axis, node] if again else valid / (1 + (10 * misfit) ** 2)
-        self._dips[axis, node] = dips = self._structure.mean(dip, trust)
-        rough = np.sqrt(misfit + sharpness * (dip - dips) ** 2)
-        rough /= _ROUGH * (self._near.mean(rough, valid) + _LEAST_ROUGH)
-        column = steps[DIP, max(node - 1, 0) : node + 2]
-        throw = np.abs(column.sum(0) / np.float32(len(column)) - dips)
-        throw /= _THROWN * (self._near.mean(throw, trust) + _LEAST_THROW * self.spacing)
-        for shift in (1, -1):
-            throw = np.maximum(throw, _SHOULDER * np.roll(throw, shift, axis))
-        odd = np.square(np.square(np.square(rough)) + np.square(np.square(throw)))
-        self._trust[axis, node] = valid / (1 + odd)
-        self._weights[axis, node] = valid / (1 + odd / _LENIENCE)
+        column, trust = self._steps[axis, DIP], self._trust[axis, node]
+        dip, misfit, sharpness = (self._steps[axis, q, node] for q in (DIP, MISFIT, SHARPNESS))
+        if not again:
+            np.divide(valid, 1 + 100 * misfit * misfit, out=trust)
+        self._dips[axis, node] = smooth = self._structure.mean(dip, trust)
+        above, below = column[max(node - 1, 0)], column[min(node + 1, len(column) - 1)]
+        rough, throw = both = np.empty((2, *dip.shape), np.float32)
+        departures(
+            *map(np.ravel, (above, dip, below, misfit, sharpness, smooth)), both.reshape(2, -1)
+        )
+        rough /= self._near.mean(rough, valid, plus=_LEAST_ROUGH)
+        throw /= self._near.mean(throw, trust, plus=_LEAST_THROW * self.spacing)
+        beside, lenient = 1 if axis else dip.shape[1], self._weights[axis, node]
+        weigh(rough.ravel(), throw.ravel(), valid.ravel(), beside, trust.ravel(), lenient.ravel())
         if not again:  # faults were not known yet, and bent the dip
-            self._dips[axis, node] = self._structure.mean(dip, self._trust[axis, node])
+            self._dips[axis, node] = self._structure.mean(dip, trust)
 
     def _integrate(self, node: int, scale: Array) -> None:
         steps, dips = self._steps[:, :, node], self._dips[:, node]

@@ -20,9 +20,10 @@ class Blur:
     def fine(self, coarse: Array) -> Array:
         return self._up_x @ (coarse @ self._up_y)
 
-    def mean(self, values: Array, weights: Array) -> Array:
-        """The weighted mean around each trace."""
-        return self.fine(self.coarse(values * weights) / (self.coarse(weights) + np.float32(1e-6)))
+    def mean(self, values: Array, weights: Array, plus: float = 0) -> Array:
+        """The weighted mean around each trace, `plus` a constant."""
+        coarse = self.coarse(values * weights) / (self.coarse(weights) + np.float32(1e-6))
+        return self.fine(coarse + np.float32(plus))
 
 
 @lru_cache(32)

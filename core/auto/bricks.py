@@ -8,10 +8,10 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..compute.cached import cached
 from ..volume import Array
 
 Box = tuple[slice, slice, slice]
@@ -27,14 +27,14 @@ class Bricks:
     size: tuple[int, int, int]
     spacing: int  # samples between nodes
 
-    @cached_property
+    @cached
     def _runs(self) -> list[list[slice]]:
         count, nx, ny = self.size
         nodes = _runs(-(-count // self.spacing), _HIGHEST // self.spacing, _OVERLAP_NODES)
         times = [slice(r.start * self.spacing, min(r.stop * self.spacing, count)) for r in nodes]
         return [times, _runs(nx, _WIDEST, _OVERLAP), _runs(ny, _WIDEST, _OVERLAP)]
 
-    @cached_property
+    @cached
     def _places(self) -> list[tuple[int, ...]]:
         return list(itertools.product(*(range(len(runs)) for runs in self._runs)))
 

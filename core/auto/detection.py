@@ -46,14 +46,30 @@ class Pattern:
         return bool(len(self.peaks) or self.ridges)
 
 
-def detect(evidence: Evidence, tuning: Tuning) -> Pattern:
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """All that might be footprint, whatever the threshold."""
+
+    peaks: NDArray  # rows of kx, ky, the threshold it passes, contrast over what a harmonic needs
+    whole: NDArray  # the contrast of each attribute at each angle
+    tiles: NDArray
+
+
+def candidates(evidence: Evidence, window: tuple[int, int]) -> Candidates | None:
     if min(evidence.size) < FEWEST_TRACES or not evidence.whole.any():
-        return Pattern(np.empty((0, 3)), ())
+        return None
     plane, smooth = plane_of(evidence.size), _smoothed(evidence.whole)
-    ridges = _ridges(evidence, smooth, tuning)
-    found = [_peaks(*powers, plane, tuning) for powers in zip(evidence.whole, smooth, strict=True)]
+    found = [_peaks(*powers, plane, window) for powers in zip(evidence.whole, smooth, strict=True)]
     found[DELAY][:, 2] /= _DELAY_ALONE
-    return Pattern(_lattice(np.concatenate(found), ridges), ridges)
+    return Candidates(np.concatenate(found), *_contrasts(evidence, smooth, slice(None)))
+
+
+def detect(found: Candidates | None, tuning: Tuning) -> Pattern:
+    if found is None:
+        return Pattern(np.empty((0, 3)), ())
+    ridges = _ridges(found.whole, found.tiles, tuning.threshold)
+    peaks = found.peaks[np.hypot(*found.peaks[:, :2].T) > tuning.k_signal]
+    return Pattern(_lattice(peaks / [1, 1, tuning.threshold, 1], ridges), ridges)
 
 
 def still_there(evidence: Evidence, ridge: Ridge, tuning: Tuning) -> bool:
@@ -78,10 +94,9 @@ def _smoothed(powers: Array) -> Array:
     return smooth + 1e-7 * smooth.mean((1, 2), keepdims=True) + 1e-30
 
 
-def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
-    """Rows of kx, ky, and contrast over what proves footprint and over what a harmonic needs."""
+def _peaks(sharp: Array, power: Array, plane: Plane, window: tuple[int, int]) -> NDArray:
     tops = power == _largest_around(power)
-    tops &= plane.distinct & (plane.radius > max(_LOWEST_PEAK, tuning.k_signal))
+    tops &= plane.distinct & (plane.radius > _LOWEST_PEAK)
     kx, ky, height = plane.kx[tops][:, None], plane.ky[tops][:, None], power[tops]
     corners = 0.025 * np.array([[1, -1, 1, -1], [1, 1, -1, -1]])
     around = plane.at(power, kx + corners[0], ky + corners[1]).mean(1)
@@ -90,7 +105,7 @@ def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
 
     # A fault is a ray, an edge a line and a fold a ring: a peak stands above them all.
     line = np.concatenate([np.linspace(-1, -0.3, 6), np.linspace(0.3, 1, 6)])
-    reach = tuning.window * np.maximum(_CELL, 1.2 / np.array(plane.size))
+    reach = window * np.maximum(_CELL, 1.2 / np.array(plane.size))
     turn, background = np.arctan2(ky, kx), np.zeros(len(height))
     for direction in (turn, turn + np.pi / 2, 0, np.pi / 2):
         dx, dy = reach[0] * np.cos(direction), reach[1] * np.sin(direction)
@@ -99,7 +114,7 @@ def _peaks(sharp: Array, power: Array, plane: Plane, tuning: Tuning) -> NDArray:
     contrast, looks = height / background, _looks(power)
     chance, likely = special.gammainccinv(looks, _CHANCES) / special.gammainccinv(looks, 0.5)
     doubt = np.maximum(1, _DOUBTFUL / np.hypot(kx, ky)[:, 0]) ** 1.5
-    needed = tuning.threshold * max(1, chance / 3) * doubt
+    needed = max(1, chance / 3) * doubt
 
     dx, dy = (np.mgrid[-2:3, -2:3].reshape(2, -1).T / plane.shape).T
     mass = plane.at(sharp, kx + dx, ky + dy) + 1e-30
@@ -138,9 +153,8 @@ def _lattice(found: NDArray, ridges: tuple[Ridge, ...]) -> NDArray:
     return found[taken][:_MOST_PEAKS, :3]
 
 
-def _ridges(evidence: Evidence, smooth: Array, tuning: Tuning) -> tuple[Ridge, ...]:
-    whole, tiles = _contrasts(evidence, smooth, slice(None))
-    contrast, needed = np.minimum(whole, tiles), 1.3 * np.sqrt(tuning.threshold)
+def _ridges(whole: NDArray, tiles: NDArray, threshold: float) -> tuple[Ridge, ...]:
+    contrast, needed = np.minimum(whole, tiles), 1.3 * np.sqrt(threshold)
     proof = contrast.copy()
     proof[DELAY] /= _DELAY_ALONE
     ridges: list[Ridge] = []

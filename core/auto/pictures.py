@@ -26,7 +26,7 @@ _SHOWN_FROM = 0.02  # cycles per trace: slower changes of an attribute would hid
 
 def attributes(job: Job, index: int) -> list[Picture]:
     survey, seismic = Survey.of(job), _slice(job, index)
-    bricks, half = survey.bricks, survey.height // 2
+    bricks, half = survey.bricks, survey.tuning.height // 2
     samples = slice(max(index - max(half, REACH), 0), index + max(half, REACH) + 1)
     images = np.zeros((3, *seismic.shape), np.float32)
 

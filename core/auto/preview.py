@@ -3,17 +3,20 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 
 from ..method import Job
+from ..parameters import Parameters
 from . import subtract
-from .detection import Pattern
+from .detection import Candidates, Pattern, candidates, detect
 from .solve import Footprint
 from .survey import Survey, recorded
 from .traces import between_nodes, node_count
+from .tuning import Tuning
 
 Result = TypeVar("Result")
 
@@ -24,7 +27,13 @@ _PREVIEWS = ((4, 3), (3, 2), (2, 2), (1, 2), (1, 1), (0, 1))  # further nodes ea
 
 @lru_cache(256)
 def known_pattern(survey: Survey, number: int) -> Pattern:
-    return survey.pattern(number)
+    untuned = replace(survey, tuning=Tuning.of(Parameters()))
+    return detect(_candidates(untuned, number, survey.tuning.window), survey.tuning)
+
+
+@lru_cache(256)
+def _candidates(survey: Survey, number: int, window: tuple[int, int]) -> Candidates | None:
+    return candidates(survey.evidence(number), window)
 
 
 def footprint_at(job: Job, survey: Survey, index: int) -> Footprint:

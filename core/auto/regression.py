@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..compute.jit import kernel
 from ..volume import Array
-from .traces import between_nodes
+from .traces import between_nodes, node_count
 
 Times = NDArray[np.intp]
 
@@ -18,67 +18,74 @@ GAIN, DIP, MISFIT, SHARPNESS = range(4)
 
 _WIDEST = 272  # crosslines; a constant stride lets the compiler vectorise the sums
 _DAMPING = 1e-3
+_FURTHER = 0.15
+_FEWEST = 0.31  # intervals of live samples
 
 
 @kernel
-def regress(data: Array, slope: Array, window: Array, spacing: int, axis: int, out: Array) -> None:
+def regress(data: Array, slope: Array, spacing: int, axis: int, out: Array) -> None:
     """Fill `out[quantity, node, x, y]` for the pair of (x, y) and the next trace along `axis`.
 
-    Everything is zero for a pair with too few live samples in the window.
+    The window is the two intervals between nodes on each side, the further ones counting less.
+    Everything is zero for a pair with too few live samples in it.
     """
     f, n = np.float32, _WIDEST
     count, nx, ny = data.shape
-    dx, dy, half = 1 - axis, axis, len(window) // 2
-    sums, results = np.empty(7 * n, f), np.empty(4 * n, f)
-    least, width = f(0.3 * window.sum()), min(ny - dy, n)
-    for node in range(out.shape[1]):
-        centre = min(node * spacing, count - 1)
-        for x in range(nx):
+    dx, dy, least = 1 - axis, axis, f(_FEWEST * spacing)
+    intervals, total, results = np.empty((4, 7 * n), f), np.empty(7 * n, f), np.empty(4 * n, f)
+    for x in range(nx):
+        intervals[:] = 0
+        for interval in range(out.shape[1] + 1):
+            sums, first = intervals[interval % 4], interval * spacing
             for i in range(7 * n):
                 sums[i] = 0
-            for t in range(max(centre - half, 0), min(centre + half + 1, count) * (x + dx < nx)):
+            for t in range(first, min(first + spacing, count) if x + dx < nx else 0):
                 d0, d1 = data[t, x], data[t, x + dx, dy:]
                 s0, s1 = slope[t, x], slope[t, x + dx, dy:]
-                weight = window[t - centre + half]
-                for y in range(width):
-                    w = weight if (s0[y] != 0) & (s1[y] != 0) else f(0)
-                    m, s, step = f(0.5) * (d0[y] + d1[y]), f(0.5) * (s0[y] + s1[y]), d1[y] - d0[y]
-                    sums[y] += w
-                    sums[n + y] += w * m * m
-                    sums[2 * n + y] += w * s * s
-                    sums[3 * n + y] += w * m * s
-                    sums[4 * n + y] += w * m * step
-                    sums[5 * n + y] += w * s * step
-                    sums[6 * n + y] += w * step * step
+                for y in range(min(ny - dy, n)):
+                    w = f(0.5) if (s0[y] != 0) & (s1[y] != 0) else f(0)
+                    m, s, step = w * (d0[y] + d1[y]), w * (s0[y] + s1[y]), (w + w) * (d1[y] - d0[y])
+                    sums[y] += w + w
+                    sums[n + y] += m * m
+                    sums[2 * n + y] += s * s
+                    sums[3 * n + y] += m * s
+                    sums[4 * n + y] += m * step
+                    sums[5 * n + y] += s * step
+                    sums[6 * n + y] += step * step
+            if interval == 0:
+                continue
+            above, below = intervals[(interval + 2) % 4], intervals[(interval + 3) % 4]
+            furthest = intervals[(interval + 1) % 4]
+            for i in range(7 * n):
+                total[i] = above[i] + below[i] + f(_FURTHER) * (furthest[i] + sums[i])
             for y in range(min(ny, n)):
-                dd, ms, md, sd = sums[6 * n + y], sums[3 * n + y], sums[4 * n + y], sums[5 * n + y]
-                mm = sums[n + y] + f(0.01) * dd + f(1e-18)
-                ss = sums[2 * n + y] + f(_DAMPING) * mm
-                used = f(1) / mm if sums[y] > least else f(0)
+                ms, md = total[3 * n + y], total[4 * n + y]
+                sd, dd = total[5 * n + y], total[6 * n + y]
+                mm = total[n + y] + f(0.01) * dd + f(1e-18)
+                ss = total[2 * n + y] + f(_DAMPING) * mm
+                used = f(1) / mm if total[y] > least else f(0)
                 dd, ms, md, sd, ss = dd * used, ms * used, md * used, sd * used, ss * used
                 inverse = f(1) / (ss - ms * ms + f(1e-9))
                 a, b = (md * ss - sd * ms) * inverse, (sd - md * ms) * inverse
                 results[y], results[n + y] = a, b
                 results[2 * n + y], results[3 * n + y] = max(dd - a * md - b * sd, f(0)), ss
             for quantity in range(4):
-                source, target = results[quantity * n :], out[quantity, node, x]
+                source, target = results[quantity * n :], out[quantity, interval - 1, x]
                 for y in range(ny):
                     target[y] = source[y]
 
 
-def regress_reference(data: Array, slope: Array, window: Array, spacing: int, axis: int) -> Array:
-    count, half = len(data), len(window) // 2
-    centres = np.minimum(np.arange(0, count - 1 + spacing, spacing), count - 1)
-    weights = np.interp(
-        np.arange(count) - centres[:, None], np.arange(-half, half + 1), window, 0, 0
-    )
+def regress_reference(data: Array, slope: Array, spacing: int, axis: int) -> Array:
+    nodes = np.arange(node_count(len(data), spacing))[:, None]
+    distance = np.abs(np.arange(len(data)) // spacing + 0.5 - nodes)
+    weights = np.select([distance < 1, distance < 2], [1, _FURTHER])
     alive, m, s, step = _pairs(data, slope, axis)
 
     def total(values: Array) -> Array:
         return np.tensordot(weights, alive * values, 1)
 
     mm = total(m * m) + 0.01 * total(step * step) + 1e-18
-    used = (total(np.ones_like(m)) > 0.3 * window.sum()) / mm
+    used = (total(np.ones_like(m)) > _FEWEST * spacing) / mm
     ms, md, sd, dd = (used * total(v) for v in (m * s, m * step, s * step, step * step))
     ss = used * (total(s * s) + _DAMPING * mm)
     a, b = np.array([md * ss - sd * ms, sd - md * ms]) / (ss - ms * ms + 1e-9)

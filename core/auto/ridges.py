@@ -27,7 +27,8 @@ class Band:
         gap = np.maximum(np.minimum(tuning.ridge_width + 0.005, radius / 2), 2 * cell)
         usable = plane.distinct.ravel() & (radius > tuning.k_signal)
         inside = np.flatnonzero(usable & (across <= width))
-        flanks = np.flatnonzero(usable & (across > gap) & (across < 1.6 * gap))
+        breadth = np.maximum(0.12 * np.hypot(*(self._direction[::-1] * tuning.window)) * gap, cell)
+        flanks = np.flatnonzero(usable & (across > gap) & (across <= gap + breadth))
 
         self.cells = np.concatenate([inside, flanks])
         self._radius, self._caution = radius[self.cells], tuning.caution
@@ -47,7 +48,7 @@ class Band:
         #: For display: 1 on the crest, and nothing on the flanks.
         self.mask = 1 - (lane / flank) ** 2
 
-    def fit_vertical(self, observed: Spectra, capped: bool) -> Spectra:
+    def fit_vertical(self, observed: Spectra, smoothing: float, capped: bool) -> Spectra:
         """Gain or delay: one map of stripes, whose strength alone changes with time.
 
         Structure is as vertical as a delay is, so that must be `capped` near the origin.
@@ -65,7 +66,8 @@ class Band:
             return np.zeros_like(observed)
         image = course.T @ z
         image *= self._kept(self._binned(power(image), 1.5), level, 1 + self._caution, capped)
-        return (course * sigma) * (image * (level[self._ring] / self._whitening))
+        course = gaussian_filter1d(course * sigma, smoothing, axis=0, mode="nearest")
+        return course * (image * (level[self._ring] / self._whitening))
 
     def fit_added(self, observed: Spectra, smoothing: float, steepest: Array) -> Spectra:
         """Noise that differs from slice to slice. Its level is smooth over `smoothing` of them."""

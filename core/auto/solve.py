@@ -65,12 +65,14 @@ class _Fit:
         self._terms = [Term(plane, at, tuning.protected) for at in (nodes, nodes, times)]
         if len(pattern.peaks):
             peaks = Peaks(pattern.peaks, plane, tuning)
-            for term, per_node in zip(self._terms, (1, 1, spacing), strict=True):
-                term.include(peaks.cells, partial(peaks.fit, smoothing=1.5 * per_node))
+            for term, apart in zip(self._terms, (spacing, spacing, 1), strict=True):
+                term.include(peaks.cells, partial(peaks.fit, smoothing=tuning.height / 4 / apart))
         bands = {r: band for r in pattern.ridges if (band := Band(r.angle, plane, tuning)).usable}
         for (ridge, band), kind in itertools.product(bands.items(), (GAIN, DELAY)):
             if ridge.seen_in[kind]:
-                fit = partial(band.fit_vertical, capped=kind == DELAY)
+                fit = partial(
+                    band.fit_vertical, smoothing=tuning.height / 8 / spacing, capped=kind == DELAY
+                )
                 self._terms[kind].include(band.cells, fit)
         self._waiting = {ridge: band for ridge, band in bands.items() if ridge.seen_in[AMPLITUDE]}
         self._streaked = False
@@ -111,7 +113,7 @@ class _Fit:
         while self._waiting:
             ridge, band = self._waiting.popitem()
             if still_there(left, ridge, self._tuning):
-                smoothing, self._streaked = 2.5 * self._spacing, True
+                smoothing, self._streaked = 0.4 * self._tuning.height, True
                 fit = partial(band.fit_added, smoothing=smoothing, steepest=seen.steepest())
                 self._terms[AMPLITUDE].include(band.cells, fit)
 

@@ -15,7 +15,7 @@ from ..volume import Array
 from .bricks import Bricks
 from .survey import Survey, recorded
 
-_DOUBT = 10  # standard errors in the model's favour: it was fitted to far more than one window
+_DOUBT = 40  # standard errors at which a shortfall is half believed, as traces are correlated
 _FINEST = 8  # windows at least this many times as wide as a cell may be summed by cells
 
 
@@ -85,6 +85,7 @@ def _fitted(seismic: Array, model: Array, mx: int, my: int) -> Array:
         scatter += float(np.square(seen - expected).mean()) if seen.size else 0
     agreement, energy = (box_sum(sums, mx // every, my) for sums in (agreement, energy))
     energy = np.abs(energy) + np.float32(1e-20)
-    doubt = _DOUBT * np.sqrt(np.float32(scatter) / energy)
-    alpha = np.clip(agreement / energy + doubt, 0, 1)
+    shortfall = np.clip(1 - agreement / energy, 0, 1)
+    evidence = shortfall * shortfall * energy
+    alpha = 1 - shortfall * evidence / (evidence + np.float32(_DOUBT**2 * scatter + 1e-20))
     return model * np.repeat(alpha, every, axis=0)[: len(model)]

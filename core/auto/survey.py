@@ -18,7 +18,7 @@ from ..steps.times import time_weights
 from ..volume import Array
 from .attributes import Attributes
 from .bricks import Bricks
-from .detection import Pattern, detect
+from .detection import Pattern, candidates, detect
 from .evidence import Evidence, gather, packed_length
 from .solve import PASSES, Footprint, solve
 from .traces import REACH, node_count, normalised, slope
@@ -36,7 +36,6 @@ class Survey:
     seismic: Store
     attribute: Store | None
     bricks: Bricks
-    height: int
     cut: float | None  # cycles per sample
     tuning: Tuning
     spectra: Store | None  # once step 2 is done
@@ -48,7 +47,6 @@ class Survey:
             job.seismic,
             job.attribute,
             Bricks(job.seismic.size, done[1].details),
-            chosen.median_height,
             cut_in_cycles(chosen.high_cut, job.geometry),
             Tuning.of(chosen),
             done[2].stores["spectra"] if 2 in done else None,
@@ -64,7 +62,7 @@ class Survey:
         return Evidence.unpacked(record, self.bricks.shape[1:], self.attribute_count)
 
     def pattern(self, number: int) -> Pattern:
-        return detect(self.evidence(number), self.tuning)
+        return detect(candidates(self.evidence(number), self.tuning.window), self.tuning)
 
     def footprint(
         self, number: int, pattern: Pattern, samples: slice, passes: int = PASSES
@@ -108,7 +106,7 @@ def spectra_records(survey: Survey, numbers: slice) -> Iterator[Array]:
         if block.any():
             attributes = Attributes(normalised(block)[0], survey.bricks.spacing)
             given = None if survey.attribute is None else survey.attribute.block(*box)
-            values = gather(attributes, len(block), survey.height, given).packed()
+            values = gather(attributes, len(block), survey.tuning.height, given).packed()
             record.reshape(-1)[: len(values)] = values
         yield record
 

@@ -18,6 +18,7 @@ LONGEST_DELAY = 2.5  # samples
 _SLOPE = (3 / 4, -3 / 20, 1 / 60)  # central differences of sixth order
 _FAINTEST = 1e-9  # its square is still a normal number in single precision
 _SPIKE = 100  # times the strong samples
+_NEARNESS = (1 / (1 + np.square(np.mgrid[-2:3, -2:3]).sum(0))).astype(np.float32)
 _LOST, _SOUND = 0.2, 0.55  # gains between which a sample goes from worthless to trusted
 
 
@@ -109,45 +110,66 @@ def undo_reference(padded: Array, gain: Array, delay: Array, spacing: int) -> Ar
 
 
 @kernel
-def mend(data: Array, gain: Array, spacing: int) -> None:
-    """Where the gain left little signal, lean on the neighbours that kept more. In place."""
+def mend(data: Array, gain: Array, least: Array, spacing: int) -> None:
+    """Where the gain left little signal, lean on the neighbours that kept more. In place.
+
+    `least` is the lowest gain at each node.
+    """
     f = np.float32
     count, nx, ny = data.shape
-    trust, before = np.empty((nx, ny), f), np.empty((nx, ny), f)
+    trust, weights, values = (
+        np.empty(ny, f),
+        np.zeros((nx + 4, ny + 4), f),
+        np.zeros((nx + 4, ny + 4), f),
+    )
     for t in range(count):
         node, part = t // spacing, f(t % spacing / spacing)
-        g0, g1 = gain[node].reshape(-1), gain[min(node + 1, len(gain) - 1)].reshape(-1)
-        shares, copy, row, weak = trust.reshape(-1), before.reshape(-1), data[t].reshape(-1), 0
-        for i in range(len(row)):
-            share = (f(1 - _LOST) + g0[i] + part * (g1[i] - g0[i])) / f(_SOUND - _LOST)
-            shares[i], copy[i] = min(max(share, f(0)), f(1)), row[i]
-            weak += share < 1
-        for x in range(nx if weak else 0):
-            for y in range(ny):
-                if trust[x, y] < 1 and before[x, y] != 0:
-                    total, weight = f(0), f(0)
-                    for i in range(max(x - 2, 0), min(x + 3, nx)):
-                        for j in range(max(y - 2, 0), min(y + 3, ny)):
-                            w = (trust[i, j] ** 2 + f(1e-3)) / f(1 + (i - x) ** 2 + (j - y) ** 2)
-                            total += w * before[i, j]
-                            weight += w if before[i, j] != 0 else f(0)
-                    data[t, x, y] += (1 - trust[x, y]) * (total / weight - before[x, y])
+        after = min(node + 1, len(gain) - 1)
+        if 1 + least[node] + part * (least[after] - least[node]) >= _SOUND:
+            continue
+        for x in range(-2, nx):
+            if x + 2 < nx:  # the weights run two rows ahead, as they are of samples not yet mended
+                _trust(gain[node, x + 2], gain[after, x + 2], part, trust)
+                row, weight, value = data[t, x + 2], weights[x + 4, 2:], values[x + 4, 2:]
+                for y in range(ny):
+                    weight[y] = trust[y] * trust[y] + f(1e-3) if row[y] != 0 else f(0)
+                    value[y] = weight[y] * row[y]
+            if x >= 0 and _trust(gain[node, x], gain[after, x], part, trust):
+                for y in range(ny):
+                    if trust[y] < 1 and data[t, x, y] != 0:
+                        total, share = f(0), f(0)
+                        for i in range(5):
+                            for j in range(5):
+                                total += _NEARNESS[i, j] * values[x + i, y + j]
+                                share += _NEARNESS[i, j] * weights[x + i, y + j]
+                        data[t, x, y] += (1 - trust[y]) * (total / share - data[t, x, y])
+
+
+@kernel
+def _trust(before: Array, after: Array, part: np.float32, out: Array) -> int:
+    """Fills a row, and counts the samples in it that are not wholly trusted."""
+    f, weak = np.float32, 0
+    for y in range(len(out)):
+        share = (f(1 - _LOST) + before[y] + part * (after[y] - before[y])) / f(_SOUND - _LOST)
+        out[y] = min(max(share, f(0)), f(1))
+        weak += share < 1
+    return weak
 
 
 def mend_reference(data: Array, gain: Array, spacing: int) -> Array:
     scale = 1 + between_nodes(gain, np.arange(len(data)), spacing)
     trust = np.clip((scale - _LOST) / (_SOUND - _LOST), 0, 1)
-    nearness = 1 / (1 + np.add.outer(np.arange(-2, 3) ** 2, np.arange(-2, 3) ** 2))[None]
     weights = (trust**2 + 1e-3) * (data != 0)
-    total, weight = (correlate(v, nearness, mode="constant") for v in (weights * data, weights))
+    total, weight = (
+        correlate(v, _NEARNESS[None], mode="constant") for v in (weights * data, weights)
+    )
     return np.where(data != 0, data + (1 - trust) * (total / (weight + 1e-30) - data), 0)
 
 
 def restored(padded: Array, gain: Array, delay: Array, spacing: int, out: Array) -> Array:
     """The block without its gain and delay, in `out`."""
     undo(padded, gain, delay, spacing, out)
-    if gain.min() < _SOUND - 1:
-        mend(out, gain, spacing)
+    mend(out, gain, gain.min((1, 2)), spacing)
     return out
 
 

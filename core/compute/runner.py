@@ -1,5 +1,6 @@
 """Runs blocks on threads or on a cluster, within a memory budget."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ..errors import DefootprintError
 from .progress import Progress
@@ -92,7 +93,8 @@ class Runner:
         waiting = deque(tasks)
         running: deque[Future[Result]] = deque()
         # Every core has a block, so threads within a block would only get in each other's way.
-        with self._cluster.errors() if self._cluster else nullcontext(), threadpool_limits(1):
+        one_thread = _thread_pools("scipy.linalg" in sys.modules).limit(limits=1)
+        with self._cluster.errors() if self._cluster else nullcontext(), one_thread:
             try:
                 for done in range(len(tasks)):
                     progress.report(label, done / len(tasks))
@@ -147,3 +149,9 @@ def _keep_freed_pages() -> None:
     glibc gives freed memory back at once, unless it has seen a larger block freed (mallopt(3)).
     """
     np.empty(31 * 2**20, np.uint8)
+
+
+@cache
+def _thread_pools(with_scipy: bool) -> ThreadpoolController:
+    """Finding them is slow, so it is done again only when SciPy has brought its own."""
+    return ThreadpoolController()

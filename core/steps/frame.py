@@ -8,11 +8,10 @@ attribute's are, since its spectrum only has to show sharp peaks.
 Spectra are halves, as from `rfft2`: all of kx, and ky from 0 to 0.5.
 """
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compute.cached import cached
 from ..volume import Array
 from .smoothing import box_sum
 
@@ -76,11 +75,11 @@ class Frame:
         values = np.fft.irfft(rows, self.shape[1], norm="ortho")
         return self.muted(np.ascontiguousarray(values[self._inside]))
 
-    @cached_property
+    @cached
     def _weights(self) -> Array:
         return self.alive.astype(np.float32)
 
-    @cached_property
+    @cached
     def _taper(self) -> Array:
         """Rises from 0 at an edge to 1 about `FADE` traces inside, and ignores narrow gaps."""
         covered = np.zeros(self.shape, np.float32)
@@ -93,7 +92,7 @@ class Frame:
         rise = np.clip((share / max(share.max(), 1) - at_edge) / (1 - at_edge), 0, 1)
         return np.asarray(rise * rise * (3 - 2 * rise), np.float32)
 
-    @cached_property
+    @cached
     def _rings(self) -> list[tuple[NDArray[np.intp], NDArray[np.intp], Array]]:
         """The dead cells at each distance from the live, their neighbours, and what share of the
         sum of those each takes. Only the neighbours in the ring before are not zero by then.

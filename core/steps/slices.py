@@ -6,10 +6,10 @@ pictures and the full run all get them from here.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..compute.cached import cached
 from ..compute.liveness import live
 from ..compute.store import Store
 from ..edits import MaskEdit, drawn_masks
@@ -63,12 +63,12 @@ class Slices:
             self._frames[name] = Frame(alive)
         return self._frames[name]
 
-    @cached_property
+    @cached
     def k_signal(self) -> float:
         given = self.parameters.k_signal
         return given if given >= 0 else float(self.job.outcomes[3].details)
 
-    @cached_property
+    @cached
     def beyond_signal(self) -> Array:
         return (np.hypot(self.kx, self.ky) > self.k_signal).astype(np.float32)
 
@@ -105,20 +105,20 @@ class Slice:
     seismic: Array
     stored: dict[str, Array] | None = None  # the same slice of other stores, if already read
 
-    @cached_property
+    @cached
     def frame(self) -> Frame:
         return self.slices.frame("seismic", self.seismic)
 
-    @cached_property
+    @cached
     def median(self) -> Array:
         return self.stored_slice(1, "median")
 
-    @cached_property
+    @cached
     def attribute_frame(self) -> Frame:
         own = self.slices.job.outcomes[1].details.nulls
         return self.slices.frame("median", self.median) if own else self.frame
 
-    @cached_property
+    @cached
     def enhanced(self) -> Array:
         chosen, scaling = self.slices.parameters, self.slices.job.outcomes[1].details
         return enhanced(
@@ -130,27 +130,27 @@ class Slice:
             nsmooth=chosen.nsmooth,
         )
 
-    @cached_property
+    @cached
     def attribute_spectrum(self) -> Spectrum:
         return self.attribute_frame.forward(self.enhanced, tapered=True)
 
-    @cached_property
+    @cached
     def attribute_magnitude(self) -> Array:
         chosen = self.slices.parameters
         sigma = chosen.log_sigma if chosen.log_filter else None
         spectrum = self.attribute_spectrum
         return peak_magnitude(spectrum, self.frame, log_sigma=sigma, weight=chosen.weight)
 
-    @cached_property
+    @cached
     def low_passed(self) -> Array:
         cut = "low_passed" in self.slices.job.outcomes[3].stores
         return self.stored_slice(3, "low_passed") if cut else self.seismic
 
-    @cached_property
+    @cached
     def seismic_spectrum(self) -> Spectrum:
         return self.frame.forward(self.low_passed)
 
-    @cached_property
+    @cached
     def own_mask(self) -> Array:
         """From this slice's attribute alone."""
         chosen = self.slices.parameters
@@ -163,7 +163,7 @@ class Slice:
         )
         return pedestals(peaks & (self.slices.beyond_signal > 0), chosen.niter)
 
-    @cached_property
+    @cached
     def mask(self) -> Array:
         slices = self.slices
         if not (slices.weights[self.index] and self.frame.count):
@@ -171,11 +171,11 @@ class Slice:
         mask = slices.listed_mask(self.index) if slices.parameters.noise_times else self.own_mask
         return slices.edited(mask, self.index)
 
-    @cached_property
+    @cached
     def model(self) -> Array:
         return noise_model(self.low_passed, self.mask, self.frame)
 
-    @cached_property
+    @cached
     def noise(self) -> Array:
         chosen = self.slices.parameters
         noise = fitted(self.seismic, self.model, chosen.mx_as, chosen.my_as)

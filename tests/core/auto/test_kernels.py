@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from defootprint.core.auto import regression, traces
+from defootprint.core.auto import regression, traces, trust
 from defootprint.core.auto.blur import Blur
 from defootprint.core.auto.bricks import Bricks
 from defootprint.core.auto.plane import plane_of
 
 SPACING = 4
-WINDOW = np.exp(-0.5 * (np.arange(-6, 7) / 3.4) ** 2).astype(np.float32)
 
 
 @pytest.fixture(params=[(18, 9, 37), (2, 3, 1)], ids=str)
@@ -33,7 +32,7 @@ def data_and_slope(padded):
 
 def regressed(data, slope, axis):
     out = np.empty((4, traces.node_count(len(data), SPACING), *data.shape[1:]), np.float32)
-    regression.regress(data, slope, WINDOW, SPACING, axis, out)
+    regression.regress(data, slope, SPACING, axis, out)
     return out
 
 
@@ -51,14 +50,14 @@ def test_undo_agrees_with_its_reference(padded):
 def test_mend_agrees_with_its_reference(padded):
     gain, data = nodes_for(padded, 0.6, 1), data_and_slope(padded)[0]
     expected = traces.mend_reference(data, gain, SPACING)
-    traces.mend(data, gain, SPACING)
+    traces.mend(data, gain, gain.min((1, 2)), SPACING)
     assert_allclose(data, expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("axis", [0, 1])
 def test_regress_agrees_with_its_reference(padded, axis):
     data, slope = data_and_slope(padded)
-    expected = regression.regress_reference(data, slope, WINDOW, SPACING, axis)
+    expected = regression.regress_reference(data, slope, SPACING, axis)
     assert_allclose(regressed(data, slope, axis), expected, rtol=2e-3, atol=2e-3)
 
 
@@ -68,6 +67,17 @@ def test_steered_agrees_with_its_reference(padded):
     out = np.empty_like(data)
     regression.steered(data, slope, *given, out)
     assert_allclose(out, regression.steered_reference(data, slope, *given), atol=1e-4)
+
+
+@pytest.mark.parametrize("beside", [1, 37])
+def test_the_trust_kernels_agree_with_their_references(beside):
+    given = 4 * np.random.default_rng(0).random((6, 9 * 37), np.float32)
+    out = np.empty((2, given.shape[1]), np.float32)
+    trust.departures(*given, out)
+    assert_allclose(out, trust.departures_reference(*given), atol=1e-5)
+    given = given[0], given[1] ** 2, given[2], beside
+    trust.weigh(*given, *out)
+    assert_allclose(out, trust.weigh_reference(*given), atol=1e-5)
 
 
 def test_a_known_gain_and_delay_are_measured_and_undone():
