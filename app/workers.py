@@ -108,6 +108,8 @@ class JobBar(QWidget):
             return
         self._waiting.append(_Job(title, work, on_done, on_error, on_end))
         if self._running is None:
+            if self._cancelled:
+                self.noted.emit("")  # "Cancelled." is no longer news
             self._next()
 
     def cancel(self) -> None:

@@ -52,12 +52,14 @@ def show_error(parent: QWidget | None, error: BaseException) -> None:
         box.setDetailedText("".join(traceback.format_exception(error)))
 
 
-def ask(parent: QWidget, text: str, *answers: str) -> str | None:
-    """The answer that the user picks, or None for Cancel."""
+def ask(parent: QWidget, text: str, *answers: str, risky: bool = False) -> str | None:
+    """The answer that the user picks, or None for Cancel, which Return picks if it is `risky`."""
     box = _box(parent, QMessageBox.Icon.Question, text)
     for answer in answers:
         box.addButton(answer, QMessageBox.ButtonRole.AcceptRole)
     box.addButton(QMessageBox.StandardButton.Cancel)
+    if risky:
+        box.setDefaultButton(QMessageBox.StandardButton.Cancel)
     box.exec()
     clicked = box.clickedButton()
     picked = clicked.text() if clicked else None
@@ -69,7 +71,7 @@ def may_replace(parent: QWidget, paths: Iterable[Path]) -> bool:
     """True when none of these files exists, or the user agrees to replace those that do."""
     existing = "\n".join(str(path) for path in paths if path.exists())
     question = f"This exists already:\n\n{existing}\n\nReplace it? To keep it, choose another name."
-    return not existing or bool(ask(parent, question, "Replace"))
+    return not existing or bool(ask(parent, question, "Replace", risky=True))
 
 
 def choose_file(parent: QWidget, title: str, kinds: str, near: Path | None = None) -> Path | None:

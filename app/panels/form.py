@@ -40,7 +40,8 @@ class SettingsForm(QWidget):
 
     A bad value stays in its field with the reason below, and never reaches the model. `sliders`
     gives the words at the two ends of those settings that run from 0 to 1 on a slider, and
-    `placeholders` says what an empty field stands for, where that is not "auto".
+    `placeholders` says what an empty field stands for, where that is not "auto". `meanings` gives
+    the word that takes the unit's place while a field holds its default, if that is a mere code.
     """
 
     def __init__(
@@ -50,6 +51,7 @@ class SettingsForm(QWidget):
         *,
         sliders: Mapping[str, tuple[str, str]] | None = None,
         placeholders: Mapping[str, str] | None = None,
+        meanings: Mapping[str, str] | None = None,
         label_width: int = 14,
     ) -> None:
         super().__init__()
@@ -57,6 +59,8 @@ class SettingsForm(QWidget):
         self.editors: dict[str, Editor] = {}
         self._labels = {}
         self._units = {}
+        self._meanings = meanings or {}
+        self._unit_names: dict[str, str] = {}
         self._refused: dict[str, tuple[Any, str]] = {}
         self._shown = model.value
         self._entering = ""
@@ -77,7 +81,7 @@ class SettingsForm(QWidget):
             editor.entered.connect(partial(self._enter, key))
             self.editors[key] = editor
             self._labels[key] = label(declaration.label)
-            self._units[key] = label(declaration.unit, "muted")
+            self._units[key] = label(role="muted")
             wide = bool(ends) or declaration.kind is str
             grid.addWidget(self._labels[key], line, 0)
             grid.addWidget(editor, line, 1, 1, 2 if wide else 1)
@@ -88,6 +92,7 @@ class SettingsForm(QWidget):
         self.message = label(role="error", wrap=True)
         grid.addWidget(self.message, grid.rowCount(), 0, 1, 3)
         self.message.hide()
+        self._show_units()
         model.changed.connect(self._follow)
 
     def set_applicable(self, key: str, applicable: bool, reason: str = "") -> None:
@@ -107,9 +112,8 @@ class SettingsForm(QWidget):
 
     def rename_unit(self, declared: str, shown: str) -> None:
         """Show another unit for those declared as `declared`: "m" for "ms" on depth data."""
-        for key, unit in self._units.items():
-            if self.editors[key].declaration.unit == declared:
-                unit.setText(shown)
+        self._unit_names[declared] = shown
+        self._show_units()
 
     def problem(self) -> str:
         """Take in what is half typed. Returns what is wrong with the form, or nothing."""
@@ -152,7 +156,15 @@ class SettingsForm(QWidget):
                 editor.show_value(getattr(value, key))
                 self._refused.pop(key, None)
         self._shown = value
+        self._show_units()
         self._show_problems()
+
+    def _show_units(self) -> None:
+        for key, editor in self.editors.items():
+            declared = editor.declaration
+            coded = key in self._meanings and getattr(self.model.value, key) == declared.default
+            unit = self._unit_names.get(declared.unit, declared.unit)
+            self._units[key].setText(self._meanings[key] if coded else unit)
 
     def _show_problems(self) -> None:
         for key, editor in self.editors.items():

@@ -34,7 +34,8 @@ class SessionFile(QObject):
         self.context = context
         self.path: Path | None = None
         self._saved = context.session
-        context.session_changed.connect(self.changed)
+        self._survey: Path | None = None  # of the session in `path`
+        context.session_changed.connect(self._follow_session)
 
     @property
     def modified(self) -> bool:
@@ -55,8 +56,8 @@ class SessionFile(QObject):
         jobs, question = self.context.jobs, "Stop the job that is running?"
         return (not jobs.busy or bool(messages.ask(jobs, question, "Stop"))) and self.may_discard()
 
-    def start(self, session: Session, path: Path | None = None) -> None:
-        self.path, self._saved = path, session
+    def start(self, session: Session) -> None:
+        self.path, self._saved = None, session
         self.context.load(session)
 
     def open(self, path: Path) -> None:
@@ -68,7 +69,7 @@ class SessionFile(QObject):
         if not self.may_start_another() or (session := self._with_files_found(saved)) is None:
             return
         remember(path)
-        self.path, self._saved = path.absolute(), saved
+        self.path, self._saved, self._survey = path.absolute(), saved, session.seismic
         self.context.load(session)
         self.context.said.emit(" ".join([f"Opened {path.name}.", *saved.notes]))
 
@@ -83,6 +84,12 @@ class SessionFile(QObject):
         path = messages.choose_output(parent, "Save session", messages.SESSIONS, suggestion)
         return path is not None and self._write(path)
 
+    def _follow_session(self) -> None:
+        """Save must not put another survey, or a second pass, in place of the one in the file."""
+        if self._survey not in (None, self.context.session.seismic):
+            self.path = None
+        self.changed.emit()
+
     def _write(self, path: Path) -> bool:
         session = self.context.session
         try:
@@ -90,7 +97,7 @@ class SessionFile(QObject):
         except DefootprintError as error:
             messages.show_error(self.context.jobs, error)
             return False
-        self.path, self._saved = path, session
+        self.path, self._saved, self._survey = path, session, session.seismic
         remember(path)
         self.changed.emit()
         self.context.said.emit(f"Saved {path}")

@@ -26,7 +26,8 @@ class StatusBar(QStatusBar):
         self.words.setText(text or self._news)
 
     def _say(self, text: str) -> None:
-        logger.info("%s", text)
+        if text:
+            logger.info("%s", text)
         self._news = text
         self.words.setText(text)
         self.words.setToolTip(tip(text))

@@ -1,11 +1,13 @@
 """A plot for curves and maps, in the colours of the theme."""
 
 import html
+from collections.abc import Callable
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
 
 from .. import theme
+from ..shortcuts import COMMANDS
 from .export import copy_image, save_image
 
 
@@ -22,11 +24,19 @@ class CurvePlot(pg.PlotWidget):
         self.setAcceptDrops(False)
         self.set_labels(x_label, y_label)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.addAction("Copy image").triggered.connect(lambda: copy_image(self))
-        self.addAction("Save image…").triggered.connect(lambda: save_image(self))
-        self.addAction("Fit").triggered.connect(lambda: self.enableAutoRange())
+        for name, handler in self.commands().items():
+            self.addAction(COMMANDS[name].text, handler)
+        self.getPlotItem().setContentsMargins(2, 0, 4, 4)  # pyqtgraph cuts off its own labels
         self._ready = True
         self._restyle()
+
+    def commands(self) -> dict[str, Callable[[], object]]:
+        """By their names in the table of shortcuts."""
+        return {
+            "copy_image": lambda: copy_image(self),
+            "save_image": lambda: save_image(self),
+            "fit": lambda: self.enableAutoRange(),
+        }
 
     def set_labels(self, x_label: str, y_label: str) -> None:
         for side, text in (("bottom", x_label), ("left", y_label)):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...core.compute.liveness import live
 from ...core.geometry import Axis, Geometry
 from ...core.method import Picture
 from ...core.volume import Array, Volume
@@ -35,6 +36,7 @@ class Plane:
     downward: bool = False
     aspect: float | None = None
     describe: Callable[[float, float], str] | None = field(default=None, compare=False)
+    x_tick: float = 0  # the least distance between the numbers on x; by default a sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +147,19 @@ def picture_frame(picture: Picture, geometry: Geometry, index: int) -> Frame:
     )
 
 
+def outlined(frames: list[Frame], seismic: Array) -> list[Frame]:
+    """Blank where the seismic is dead, so that outline, holes and mute show as what they are."""
+    alive = live(seismic)
+    if alive.all():
+        return frames
+    return [
+        frame
+        if frame.kind in ("magnitude", "phase")
+        else replace(frame, values=np.where(alive, frame.values, np.float32(np.nan)))
+        for frame in frames
+    ]
+
+
 def difference(first: Frame, second: Frame) -> Frame | None:
     """One frame less another, or None when they are not of the same thing."""
     alike = (first.plane, first.kind, first.unit) == (second.plane, second.kind, second.unit)
@@ -170,16 +185,16 @@ def own_limits(values: Array, kind: str) -> Limits:
     # At random, since a regular stride could fall in step with the footprint.
     if flat.size > _SAMPLES_FOR_LIMITS:
         flat = flat[np.random.default_rng(0).integers(flat.size, size=_SAMPLES_FOR_LIMITS)]
-    live = flat[np.isfinite(flat) & (flat != 0)]
+    values = flat[np.isfinite(flat) & (flat != 0)]
     if kind in ("amplitude", "signed"):
-        clip = float(np.percentile(np.abs(live), 99)) if live.size else 1.0
+        clip = float(np.percentile(np.abs(values), 99)) if values.size else 1.0
         return -clip, clip
-    if not live.size:
+    if not values.size:
         return 0.0, 1.0
     if kind == "magnitude":
-        low, high = np.percentile(live[live >= min(-139, live.max())], (10, 99.95))
+        low, high = np.percentile(values[values >= min(-139, values.max())], (10, 99.95))
     else:
-        low, high = np.percentile(live, (1, 99))
+        low, high = np.percentile(values, (1, 99))
     return (float(low), float(high)) if high > low else (float(low) - 1, float(low) + 1)
 
 

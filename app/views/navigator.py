@@ -57,15 +57,19 @@ class Navigator(QWidget):
         direction = self.direction if self._sections else "time"
         if self.grid is None:
             return Position(direction, 0)
-        axis = axis_along(self.grid, direction)
-        middle = axis.value(axis.count // (3 if direction == "time" else 2))
-        return Position(direction, axis.nearest(self._places.get(direction, middle)))
+        return Position(
+            direction, axis_along(self.grid, direction).nearest(self._places[direction])
+        )
 
     def set_geometry(self, geometry: Geometry | None, *, sections: bool = True) -> None:
         """Places are kept by time and line number, until there is no geometry."""
         self.grid, self._sections = geometry, sections
         if geometry is None:
             self._places.clear()
+        elif not self._places:
+            for name in _DIRECTIONS:
+                axis = axis_along(geometry, name)
+                self._places[name] = axis.value(axis.count // (3 if name == "time" else 2))
         self.setEnabled(geometry is not None)
         level = vertical_name(geometry) if geometry else "Time"
         self.buttons["time"].setText(f"{'Horizon' if geometry and self.flattened else level} slice")

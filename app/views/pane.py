@@ -191,9 +191,13 @@ class ImagePane(pg.GraphicsView):
             self.box.placed = area, x, y
             self.box.setGeometry(area)
             self.box.setRange(xRange=x.ends, yRange=y.ends, padding=0)
-            self.x_axis.place(QRectF(area.left(), area.bottom(), area.width(), line + 6), *x.ends)
+            self.x_axis.place(
+                QRectF(area.left(), area.bottom(), area.width(), line + 6),
+                *x.ends,
+                plane.x_tick or plane.x.step,
+            )
             beside = QRectF(area.left() - numbers, area.top(), numbers, area.height())
-            self.y_axis.place(beside, *(y.ends if plane.downward else y.ends[::-1]))
+            self.y_axis.place(beside, *(y.ends if plane.downward else y.ends[::-1]), plane.y.step)
         title = self.frame.title + (f"  |  {self._behind.title}" if self._behind else "")
         metrics = QFontMetrics(self.title.font())
         self.title.setText(

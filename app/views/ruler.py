@@ -27,15 +27,15 @@ class Ruler(QGraphicsItem):
         #: Each number, and its place in the scene along the ruler.
         self.ticks: dict[float, float] = {}
 
-    def place(self, area: QRectF, first: float, last: float) -> None:
-        """`first` is the value at the left or at the top of `area`."""
+    def place(self, area: QRectF, first: float, last: float, finest: float) -> None:
+        """`first` is the value at the left or top of `area`. No ticks are closer than `finest`."""
         self.prepareGeometryChange()
         self._area = area
         start, size = (area.top(), area.height()) if self._upright else (area.left(), area.width())
         low, high = sorted((first, last))
         digits = max(len(f"{value:.0f}") for value in (low, high)) + 2 * (high - low < 5)
         pixels = max(34 if self._upright else 8 * digits + 10, size / _MOST_TICKS)
-        least = (high - low) * pixels / max(size, 1)
+        least = max((high - low) * pixels / max(size, 1), finest)
         decade = 10.0 ** math.floor(math.log10(least))
         step = next(decade * n for n in (1, 2, 5, 10) if decade * n >= least)
         values = (n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1))

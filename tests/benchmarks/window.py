@@ -23,11 +23,16 @@ from defootprint.app import cli, launch
 
 def start_window(application, start=launch.start_window):
     window = start(application)
-    while not window.windowHandle().isExposed():
-        application.processEvents()
-    window.repaint()
-    print(time.time(), flush=True)
-    os._exit(0)
+    get_ready = window.footprint.get_ready  # called once the window has been painted
+
+    def timed():
+        painted = time.time()
+        get_ready()
+        print(painted, time.time(), flush=True)
+        os._exit(0)
+
+    window.footprint.get_ready = timed
+    return window
 
 launch.start_window = start_window
 cli.main([])
@@ -48,7 +53,7 @@ write_volume(ArrayVolume(np.concatenate([row, row[::-1]])), sys.argv[1])
 def start_up():
     began = time.time()
     shown = subprocess.run([sys.executable, "-c", START_UP], capture_output=True, check=True)
-    return float(shown.stdout) - began
+    return [float(moment) - began for moment in shown.stdout.split()]
 
 
 def measure(survey, method):
@@ -65,6 +70,7 @@ def measure(survey, method):
     page, viewer = window.footprint, window.footprint.views.viewer
     user.pick(page.steps.method.editors["method"], method)
     user.press(window, "F")
+    user.until(lambda: "pyqtgraph" in sys.modules)
 
     def until_painted(action):
         loop = QEventLoop()
@@ -123,7 +129,8 @@ def main():
         subprocess.run([sys.executable, "-c", MAKE_SURVEY, survey], check=True)
         if arguments.cold:
             os.environ["NUMBA_CACHE_DIR"] = folder
-        started = [("Start-up", [start_up() for _ in range(3)], 2.0)]
+        painted, ready = zip(*(start_up() for _ in range(3)), strict=True)
+        started = [("Start-up: window painted", painted, 2.0), ("Start-up: ready", ready, 2.0)]
         print(f"{'ms':<44}{'median':>8}{'worst':>8}{'bar':>8}")
         for name, times, bar in chain(started, measure(survey, arguments.method)):
             median = statistics.median(times)

@@ -13,7 +13,7 @@ from ....core.io import AmbiguousFileError, ImportOptions, read_volume
 from ....core.volume import Array, Volume
 from ...context import Context
 from ...dialogs import messages
-from ...panels.form import with_labels
+from ...panels.form import labelled, with_labels
 from ...system.interpreter import collect_everything
 
 if TYPE_CHECKING:
@@ -169,10 +169,13 @@ class Opener(QObject):
         workflow, (path, options) = self.context.workflow, self._wanted(name)
         assert workflow is not None
 
-        def attach(companion: object) -> None:
+        def attach(companion: Any) -> None:
             setattr(workflow, name, companion)
             self._read[name] = path, options
             self.problems.pop(name, None)
+            if companion is not None:
+                notes = labelled(" ".join(companion.notes), options)
+                self.context.said.emit(f"Read {path.name}. {notes}".strip())
             self.changed.emit()
             self.context.results_changed.emit()
             self.complete()

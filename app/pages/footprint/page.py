@@ -22,7 +22,7 @@ from ..page import Page
 from .inputs import InputsCard, OutputCard
 from .opening import Opener
 from .running import LAST, StepRunner
-from .step_views import MASK, SUBTRACT, StepViews
+from .step_views import INPUT, MASK, SUBTRACT, StepViews
 from .steps import StepPanels, first_step_changed
 from .welcome import Welcome
 
@@ -154,7 +154,9 @@ class FootprintPage(Page):
     def _leave_old_survey(self, path: Path) -> None:
         session = self.context.session
         if session.seismic not in (None, path):
-            self.context.update(attribute=None, horizon=None)
+            self.context.update(attribute=None, horizon=None, project="")
+            self.output.show_session()
+            self._reveal_panel(INPUT)
             if session.parameters.edits:
                 self.context.said.emit("The mask edits of the last survey still apply: see step 4.")
 
@@ -186,7 +188,7 @@ class FootprintPage(Page):
 
     def _reveal_panel(self, view: int) -> None:
         self.setFocus()
-        if card := {0: self.inputs, **self.steps.panels}.get(view):
+        if card := {INPUT: self.inputs, **self.steps.panels}.get(view):
             self.sidebar.scroller.verticalScrollBar().setValue(card.y() - 8)
 
     def _reveal_edit(self) -> None:

@@ -4,14 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ....core.compute.liveness import live
 from ....core.geometry import Geometry
 from ....core.io.horizon import Horizon
 from ....core.steps.flatten import datum
-from ....core.volume import Array, Volume
-from ...views.frames import Frame, Position, own_limits, picture_frame, plane_at, volume_frame
+from ....core.volume import Volume
+from ...views.frames import (
+    Frame,
+    Position,
+    outlined,
+    own_limits,
+    picture_frame,
+    plane_at,
+    volume_frame,
+)
 
 if TYPE_CHECKING:
     from ....core.workflow import Workflow
@@ -36,10 +41,10 @@ def volumes(named: dict[str, Volume], position: Position) -> Shown:
     """The input, and the filtered and noise volumes if they are among `named`."""
     source = volume_frame("Input", named["input"], position)
     if "noise" not in named:
-        return _outlined([source], source.values)
+        return outlined([source], source.values)
     noise = volume_frame("Noise", named["noise"], position)
     filtered = replace(source, title="Filtered", values=source.values - noise.values)
-    return _outlined([source, filtered, noise], source.values)
+    return outlined([source, filtered, noise], source.values)
 
 
 def pictures(workflow: "Workflow", step: int, position: Position) -> Shown:
@@ -47,7 +52,7 @@ def pictures(workflow: "Workflow", step: int, position: Position) -> Shown:
     seismic = workflow.volumes(step)["input"]
     if found := workflow.pictures(step, position.index):
         frames = [picture_frame(picture, seismic.geometry, position.index) for picture in found]
-        return _outlined(frames, position.read(seismic))
+        return outlined(frames, position.read(seismic))
     stale = workflow.state(step) == "stale"
     cause = "is out of date: a setting or an input has changed" if stale else "has not been run"
     return f"Step {step} {cause}.\nPress “Execute step {step}”."
@@ -89,13 +94,13 @@ def attributes(named: dict[str, Volume], name: str, position: Position) -> Shown
         if key in named
     ]
     frames = [replace(frame, limits=frames[0].limits, legend=title, unit=unit) for frame in frames]
-    return _outlined(frames, position.read(named["input"]))
+    return outlined(frames, position.read(named["input"]))
 
 
 def attribute_file(attribute: Volume, seismic: Volume, position: Position) -> Shown:
     plane = plane_at(seismic.geometry, position)
     frame = Frame("Attribute file", position.read(attribute), plane, "attribute")
-    return _outlined([frame], position.read(seismic))
+    return outlined([frame], position.read(seismic))
 
 
 def in_true_time(
@@ -111,16 +116,3 @@ def in_true_time(
         return frames
     plane = plane_at(flat, position, (horizon.times, datum(survey, horizon)))
     return [replace(frame, plane=plane) if frame.plane == plane else frame for frame in frames]
-
-
-def _outlined(frames: list[Frame], seismic: Array) -> list[Frame]:
-    """Blank where the seismic is dead, so that outline, holes and mute show as what they are."""
-    alive = live(seismic)
-    if alive.all():
-        return frames
-    return [
-        frame
-        if frame.kind in ("magnitude", "phase")
-        else replace(frame, values=np.where(alive, frame.values, np.float32(np.nan)))
-        for frame in frames
-    ]

@@ -41,7 +41,8 @@ _TABS = {
     "7 Result": "Space flips between input and filtered.",
     "Attributes": "If footprint is left in the attribute after filtering, try another pass.",
 }
-_LONGEST_NOTES = 260  # characters
+_LONGEST_NOTES = 220  # characters
+_OPTIONS = " Options are under ⚙ beside Seismic."
 _FROM_FILE = "attribute file"
 _PREVIEW = "Live preview of this slice. Execute step {} to apply these settings to the volume."
 _STALE = "Out of date: a setting has changed since this was computed. Execute step {} again."
@@ -208,7 +209,8 @@ class StepViews(QWidget):
         if view == INPUT:
             notes = labelled(" ".join(workflow.seismic.notes), ImportOptions())
             more = "… (Details, on the form, has the rest.)"
-            return textwrap.shorten(notes, _LONGEST_NOTES, placeholder=more) or hint, False
+            words = textwrap.shorten(notes, _LONGEST_NOTES, placeholder=more)
+            return words + _OPTIONS * ("“" in words) or hint, False
         if self._runner.result(step) == "done" and (
             view <= SUBTRACT or "noise" in workflow.volumes()
         ):

@@ -9,6 +9,7 @@ from ...panels.form import SettingsForm, SettingsModel
 
 _SLIDERS = {"strength": ("gentle", "harsh")}
 _WHEN_EMPTY = {"start_time": "top", "end_time": "bottom", "noise_times": "every slice"}
+_CODES = {"qc_increment": "= auto", "high_cut": "= none", "k_signal": "= auto"}
 
 
 class StepPanels:
@@ -23,7 +24,7 @@ class StepPanels:
             number, fields = step.number, []
             if keys := [each.key for each in declared if each.step == number]:
                 self.forms[number] = SettingsForm(
-                    model, keys, sliders=_SLIDERS, placeholders=_WHEN_EMPTY
+                    model, keys, sliders=_SLIDERS, placeholders=_WHEN_EMPTY, meanings=_CODES
                 )
                 fields = [self.forms[number], *([extras[number]] if number in extras else [])]
             title, action = f"{number}  {step.title}", f"Execute step {number}"

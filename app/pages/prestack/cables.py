@@ -87,6 +87,9 @@ class CablesPage(PrestackPage):
         assert form.output is not None
         return partial(extrapolate_cables, gathers, form.output, form.settings, overwrite=overwrite)
 
+    def commands(self) -> dict[str, Callable[[], object]]:
+        return super().commands() | (self.map.commands() if self.map.isVisible() else {})
+
     def predict(self) -> None:
         if not self.ready(self.shot_panel):
             return
@@ -137,8 +140,14 @@ class CablesPage(PrestackPage):
             reason = "The non-uniform method sets its own windows, and has no mask."
             self.method_form.set_applicable(key, settings.method == "uniform", reason)
         words = self._problem if self.gathers else self.no_file()
+        had_keys = self.hasFocus()
         self.map.setVisible(title == "Map" and not words)
         self.view.setVisible(title != "Map" or bool(words))
+        shown = self.view if self.map.isHidden() else self.map
+        if self.focusProxy() is not shown:  # or Qt hands the keys to the first button that it finds
+            self.setFocusProxy(shown)
+            if had_keys:
+                self.setFocus()
         if words:
             self.view.show_message(words)
         if not (self.gathers and self._shown):
@@ -184,7 +193,8 @@ class CablesPage(PrestackPage):
         count, channels, samples = cables.shape
         across = Axis(first - 0.5 + 0.5 / channels, 1 / channels, count * channels)
         describe = partial(_describe, channels * _stride(grid))
-        plane = Plane(name, across, "Time (ms)", self.time_axis(grid.spread), True, None, describe)
+        times = self.time_axis(grid.spread)
+        plane = Plane(name, across, "Time (ms)", times, True, None, describe, x_tick=1)
         return Frame(title, cables.reshape(-1, samples), plane)
 
 

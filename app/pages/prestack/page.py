@@ -123,7 +123,11 @@ class PrestackPage(Page):
         steps = {"next": 1, "previous": -1, "page_on": 10, "page_back": -10}
         moves = {name: partial(self._move, by) for name, by in steps.items() if self.gathers}
         defaults = partial(self.model.set, type(self.model.value)())
-        return {"run_all": self.write, "defaults": defaults, **moves}
+        return moves | {
+            "open_seismic": self.input.browse,
+            "run_all": self.write,
+            "defaults": defaults,
+        }
 
     def open_dropped(self, path: Path) -> bool:
         self.open(path)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
@@ -17,7 +18,7 @@ from ...context import Context
 from ...dialogs import messages
 from ...panels.cards import StepPanel
 from ...panels.form import SettingsForm, SettingsModel
-from ...views.frames import Frame, Position, plane_at
+from ...views.frames import Frame, Position, outlined, plane_at
 from ...widgets import button
 from .curves import MeasureCurves
 from .page import SurveyPage, spectrum_frames
@@ -192,8 +193,10 @@ def _frames(
     images = {name: position.read(v) * scales.get(name, 1.0) for name, v in volumes.items()}
     if view == "Spectra":
         return spectrum_frames(images, geometry)
+    filled = np.abs(list(images.values())).max(axis=0)  # another result may have filled a hole
     if view == "Differences":
         first = images.pop("Input")
         images = {f"Input − {name}": first - image for name, image in images.items()}
     plane = plane_at(geometry, position)
-    return [Frame(name, image, plane) for name, image in images.items()] or _NO_RESULT
+    frames = [Frame(name, image, plane) for name, image in images.items()]
+    return outlined(frames, filled) or _NO_RESULT

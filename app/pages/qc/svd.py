@@ -13,7 +13,7 @@ from ...context import Context
 from ...dialogs import messages
 from ...panels.cards import Card, StepPanel
 from ...panels.form import SettingsForm, SettingsModel
-from ...views.frames import Frame, Position, plane_at
+from ...views.frames import Frame, Position, outlined, plane_at
 from ...widgets import Slider, button, label, row, tool
 from .page import SurveyPage, spectrum_frames
 
@@ -57,7 +57,10 @@ class SvdPage(SurveyPage):
             part: button(f"Save {part}…", partial(self.save, part), help)
             for part, help in _OUTPUTS.items()
         }
-        separation = Card("Separation", "The first singular values of a slice make its Gross.")
+        separation = Card(
+            "Separation",
+            "Gross is a slice’s broad pattern, from its first singular values. Detail is the rest.",
+        )
         separation.add(self.forms[0], self.slider)
         smoothing = Card("Wavenumber filter", "Each part is smoothed, geology and footprint alike.")
         smoothing.add(row(label("Preset"), None, *self.presets.values()), self.forms[1])
@@ -204,7 +207,7 @@ def _frames(
     if view == "Spectra":
         return spectrum_frames(images, volume.geometry)
     plane = plane_at(volume.geometry, position)
-    return [Frame(title, image, plane) for title, image in images.items()]
+    return outlined([Frame(title, image, plane) for title, image in images.items()], values)
 
 
 def _outcome(values: Array, filtered: Array) -> dict[str, Array]:

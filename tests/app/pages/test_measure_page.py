@@ -149,7 +149,7 @@ def test_other_results_are_added_compared_and_removed(page, vendor, files):
     drop(window, vendor)  # a second time
     assert titles(page) == [f"Input − {vendor.name}", "Input − SVD gentle"]
     values = page.viewer.navigator.position.read(page.context.workflow.seismic)
-    assert page.viewer.frames[0].values == pytest.approx(values / 2, abs=0.01)
+    assert np.nan_to_num(page.viewer.frames[0].values) == pytest.approx(values / 2, abs=0.01)
     use(page, "Measure")
     assert page.results.ratings[vendor.name].text() == "strong footprint, 50% changed"
 
@@ -208,3 +208,19 @@ def test_curves_take_the_colours_of_the_theme(page):
         pause()
         pen = page.curves.plots[0].listDataItems()[0].opts["pen"]
         assert pen.color().name() == theme.THEMES[name].curves[0]
+
+
+def test_space_flips_after_a_button_was_clicked(page):
+    use(page, "Add SVD filter")
+    press(page.window(), "Space")
+    assert page.viewer.mode == "flip"
+    assert not page.context.jobs.busy
+
+
+@pytest.mark.parametrize("title", ["Measure", "SVD filter"])
+def test_dead_traces_are_left_blank(opened, survey, title):
+    viewer = opened.show_page(title).viewer
+    settle(opened)
+    dead = viewer.navigator.position.read(read_volume(survey)) == 0
+    assert dead.any()
+    np.testing.assert_array_equal(np.isnan(viewer.frames[0].values), dead)

@@ -193,3 +193,29 @@ def test_a_single_cable_is_explained(window, tmp_path):
     assert page.view.grid.message.isVisible()
     execute(page, "Drop the outer cables")
     assert told(window) == page.view.grid.message.text()
+
+
+def test_the_keys_work_on_the_map(towing, files, tmp_path):
+    window = towing.window()
+    window.show_page("Footprint")
+    click_tab(window.tabs.tabBar(), 4)
+    assert window.focusWidget() is towing.map
+    press(window, "Left")
+    assert towing.shot == 0
+    files.append(tmp_path / "map")
+    press(window, "Ctrl+E")
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_cables_are_numbered_whole(towing):
+    frames(towing, "Cables")
+    assert list(towing.view.grid.panes[0].x_axis.ticks) == [1, 2, 3, 4, 5]
+
+
+def test_open_on_a_prestack_page_opens_gathers(towing, files, tmp_path):
+    page = towing.window().show_page("Ground roll")
+    files.append(tmp_path / "sea.sgy")
+    press(page.window(), "Ctrl+O")
+    settle(page.window())
+    assert page.isVisible()
+    assert len(page.gathers) == 2

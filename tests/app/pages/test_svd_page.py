@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import segyio
 from PySide6.QtCore import QPoint, Qt
@@ -19,7 +20,7 @@ def page(opened):
 
 def shown(page):
     settle(page.window())
-    return {frame.title: frame.values for frame in page.viewer.frames}
+    return {frame.title: np.nan_to_num(frame.values) for frame in page.viewer.frames}
 
 
 def expected(page, **settings):

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from defootprint.app.shell.sessions import recent_files
 from defootprint.core.edits import Notch
@@ -25,6 +27,7 @@ from support.window import (
     field,
     menu,
     pick,
+    point_at,
     press,
     settle,
     shown,
@@ -295,3 +298,42 @@ def test_what_the_writing_remarks_on_stays_on_the_panel(window, tmp_path):
     settle(window)
     execute(window, 7)
     assert "rounded" in window.footprint.steps.panels[7].summary.text()
+
+
+def test_the_pointer_reads_true_times_on_a_horizon_slice(window, page, survey):
+    picks = (f"{1001 + i} {2001 + j} {440 + i}\n" for i in range(64) for j in range(72))
+    survey.with_name("dip.txt").write_text("".join(picks))
+    enter(page.inputs.fields["horizon"], survey.with_name("dip.txt"))
+    settle(window)
+    assert "4,608 picks" in window.status.words.text()
+    before = page.views.viewer.navigator.number.text()
+    execute(window, 1)
+    assert page.views.viewer.navigator.number.text() == before
+    assert "horizon at 472 ms" in page.views.banner.text()
+    enter(page.views.viewer.navigator.number, 484)
+    settle(window)
+    point_at(page.views.viewer.grid.panes[0], 1021, 2030)
+    assert "Time 472.0 ms (horizon +12)" in window.status.words.text()
+    point_at(page.views.viewer.grid.panes[0], 1041, 2030)
+    assert "Time 492.0 ms (horizon +12)" in window.status.words.text()
+
+
+def test_another_survey_is_not_saved_over_the_last_ones_session(window, page, other, files, survey):
+    enter(page.output.lines["project"], "North")
+    files.append(survey.with_name("try 1.5"))
+    press(window, "Ctrl+S")
+    drop(window, other)
+    settle(window)
+    assert window.context.session.output_paths()[0].stem == "other_filtered"
+    files.append(survey.with_name("second.toml"))
+    press(window, "Ctrl+S")
+    assert Session.load(survey.with_name("try 1.5.toml")).seismic == survey
+    assert Session.load(survey.with_name("second.toml")).seismic == other
+
+
+def test_a_stray_key_replaces_no_file(window, page, survey):
+    earlier = survey.with_name("survey_filtered.sgy")
+    earlier.write_text("last week's")
+    with answering(lambda box: QTest.keyClick(box, Qt.Key.Key_Return)):
+        execute(window, 7)
+    assert earlier.read_text() == "last week's"

@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from defootprint.app.workers import Fetcher
 from defootprint.core.edits import Notch, ProtectedZone, Wedge
@@ -188,3 +189,12 @@ def test_edits_are_saved_and_the_command_line_honours_them(opened, files, survey
         read_volume(folder / "survey_filtered.sgy").read(), result, atol=0.05
     )
     assert np.abs(result - unedited).max() > 10
+
+
+def test_a_number_that_is_only_a_code_is_explained(window, page):
+    def words():
+        return {label.text() for label in page.steps.forms[4].findChildren(QLabel)}
+
+    assert {"= auto", "1/trace"} & words() == {"= auto"}
+    enter(field(window, "k_signal"), 0.1)
+    assert {"= auto", "1/trace"} & words() == {"1/trace"}

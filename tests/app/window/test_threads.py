@@ -1,0 +1,43 @@
+"""Jobs keep out of the window's way."""
+
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from PySide6.QtCore import QThread
+
+from support.window import button, click, settle
+
+
+def result_of(window, work):
+    results = []
+    window.context.jobs.start("Working", lambda _: work(), results.append)
+    settle(window)
+    return results[0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a thread has no niceness")
+def test_a_job_and_its_threads_give_way_to_the_window(window):
+    def in_a_pool():
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(os.nice, 0).result()
+
+    own = os.nice(0)
+    assert result_of(window, in_a_pool) == min(own + 7, 19)
+    assert os.nice(0) == own
+
+
+def test_a_job_has_stack_enough_to_compile_kernels(window):
+    assert result_of(window, lambda: QThread.currentThread().stackSize()) >= 2**23
+
+
+def test_cancelled_is_not_shown_beside_the_next_job(window, page, hold):
+    gate = hold(1)
+    click(button(window, "Execute step 1"))
+    gate.await_job()
+    click(window.context.jobs.cancel_button)
+    settle(window)
+    assert window.status.words.text() == "Cancelled."
+    click(button(window, "Execute step 1"))
+    assert window.status.words.text() == ""
