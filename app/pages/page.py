@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 from ..context import Context
 from ..panels.cards import Sidebar
 from ..views.comparison import Comparison
-from ..views.pane_grid import PaneGrid
 
 
 class Page(QSplitter):
@@ -38,13 +37,6 @@ class Page(QSplitter):
             self.restoreState(state)
         self.splitterMoved.connect(self._remember_layout)
         context.session_loaded.connect(self.show_session)
-
-    def add_view(self, view: QWidget, stretch: int = 1) -> None:
-        """Put a widget on the stage. The panes in it report to the status bar."""
-        self.stage.addWidget(view, stretch)
-        for grid in [view, *view.findChildren(PaneGrid)]:
-            if isinstance(grid, PaneGrid):
-                grid.readout.connect(self.context.readout)
 
     def show_session(self) -> None:
         """Show this page's part of the session: once when it is built, and on each load."""

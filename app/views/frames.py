@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.compute.liveness import live
 from ...core.geometry import Axis, Geometry
@@ -16,7 +17,7 @@ from ...core.volume import Array, Volume
 Direction = Literal["time", "inline", "crossline"]
 Limits = tuple[float, float]
 #: A horizon's true times, and the time at which it lies in a flattened volume.
-Flattening = tuple[Array, float]
+Flattening = tuple[NDArray[np.float64], float]
 
 _SAMPLES_FOR_LIMITS = 20_000
 

@@ -1,19 +1,18 @@
 """A comparison that moves through a survey, fetching what it shows in a thread."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QTimer
 
 from ...core.errors import DefootprintError
 from ...core.geometry import Geometry
-from ...core.volume import Volume
 from ..dialogs.messages import show_error
 from ..widgets import label
 from ..workers import Fetcher
 from .colours import ColourScale
 from .comparison import Comparison
-from .frames import Frame, Position, volume_frame
+from .frames import Frame, Position
 from .navigator import Navigator
 
 #: Runs in a thread. It gives the frames for a position, or words to show in their place.
@@ -45,13 +44,6 @@ class SliceViewer(Comparison):
         self._source = source
         self.navigator.set_geometry(geometry, sections=sections)
         self.refresh()
-
-    def show_volumes(self, volumes: Mapping[str, Volume]) -> None:
-        """Amplitude volumes on one grid, by title."""
-        named = list(volumes.items())
-        self.show_source(
-            named[0][1].geometry, lambda position: [volume_frame(*n, position) for n in named]
-        )
 
     def clear(self, message: str = "") -> None:
         """Let go of the survey, and of the place in it."""

@@ -51,7 +51,8 @@ class FootprintPage(Page):
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)
         self._stack.addWidget(self.views)
-        self.add_view(self._stack)
+        self.stage.addWidget(self._stack, 1)
+        self.views.viewer.grid.readout.connect(context.readout)
         self.setFocusProxy(self.welcome)
         for number, panel in self.steps.panels.items():
             panel.execute.connect(partial(self.execute, number))

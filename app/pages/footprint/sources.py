@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ....core.geometry import Geometry
-from ....core.io.horizon import Horizon
-from ....core.steps.flatten import datum
 from ....core.volume import Volume
 from ...views.frames import (
+    Flattening,
     Frame,
     Position,
     outlined,
@@ -106,13 +105,12 @@ def attribute_file(attribute: Volume, seismic: Volume, position: Position) -> Sh
 def in_true_time(
     source: Callable[[Position], Sequence[Frame] | str],
     flat: Geometry,
-    horizon: Horizon,
-    survey: Geometry,
+    flattening: Flattening,
     position: Position,
 ) -> Shown:
     """What `source` gives of a flattened volume, with the pointer reading the survey's times."""
     frames = source(position)
     if isinstance(frames, str):
         return frames
-    plane = plane_at(flat, position, (horizon.times, datum(survey, horizon)))
+    plane = plane_at(flat, position, flattening)
     return [replace(frame, plane=plane) if frame.plane == plane else frame for frame in frames]

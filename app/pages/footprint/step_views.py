@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QComboBox, QFrame, QVBoxLayout, QWidget
 
-from ....core.geometry import Geometry
 from ....core.io import ImportOptions
-from ....core.io.horizon import Horizon
 from ....core.parameters import Parameters
-from ....core.steps.flatten import datum
 from ... import theme
 from ...context import Context
 from ...masks.controls import MaskToolbar
 from ...masks.model import MaskEdits
 from ...masks.tool import MaskTool
 from ...panels.form import labelled
+from ...views.frames import Flattening
 from ...views.tabs import ViewTabs
 from ...views.viewer import SliceViewer, Source
 from ...widgets import Choice, label, row, tool
@@ -160,8 +158,8 @@ class StepViews(QWidget):
         self.again.setEnabled("noise" in named)
         self.viewer.navigator.page_length = workflow.parameters.qc_increment
         self.viewer.navigator.flattened = geometry != workflow.seismic.geometry
-        if followed := self._flattened_horizon():
-            source = partial(sources.in_true_time, source, geometry, *followed)
+        if flattening := self._flattening():
+            source = partial(sources.in_true_time, source, geometry, flattening)
         self.viewer.show_source(geometry, source, sections=not INPUT < view < SUBTRACT)
 
     def _chosen_attribute(self, workflow: "Workflow") -> str:
@@ -175,18 +173,19 @@ class StepViews(QWidget):
     def _offer_spectra(self) -> None:
         self.mask_bar.offer_spectra([f.title for f in self.viewer.frames if f.mask is not None])
 
-    def _flattened_horizon(self) -> tuple[Horizon, Geometry] | None:
-        """The horizon that the slices on view follow, and the survey's own grid."""
+    def _flattening(self) -> Flattening | None:
+        """Of the slices on view, if they follow a horizon."""
         workflow, flattened = self._context.workflow, self.viewer.navigator.flattened
         if workflow and workflow.horizon and flattened and self._runner.result(1) == "done":
-            return workflow.horizon, workflow.seismic.geometry
+            from ....core.steps.flatten import datum  # brings in the engine
+
+            return workflow.horizon.times, datum(workflow.seismic.geometry, workflow.horizon)
         return None
 
     def _describe(self) -> None:
         text, warning = self._description()
-        if followed := self._flattened_horizon():
-            horizon, grid = followed
-            level = f"{datum(grid, horizon):g} {grid.time_unit}"
+        if (flattening := self._flattening()) and self._volume:
+            level = f"{flattening[1]:g} {self._volume.geometry.time_unit}"
             text = f"Flattened, with the horizon at {level}.  {text}"
         self.banner.setText(text)
         theme.set_role(self.banner, "warning" if warning else "")

@@ -75,9 +75,9 @@ class PrestackPage(Page):
         self.shot_label = label()
         self.navigation = QWidget()
         self.navigation.setLayout(row(self.shot_label, self.slider, spacing=8))
-        self.add_view(self.tabs, 0)
-        self.add_view(self.view)
-        self.add_view(self.navigation, 0)
+        for widget in (self.tabs, self.view, self.navigation):
+            self.stage.addWidget(widget, widget is self.view)
+        self.view.grid.readout.connect(context.readout)
         self.setFocusProxy(self.view)
 
         self.input.chosen.connect(self.open)

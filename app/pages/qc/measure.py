@@ -64,7 +64,7 @@ class MeasurePage(SurveyPage):
         split.addWidget(self.curves)
         split.setCollapsible(0, False)
         split.setSizes([6400, 3600])
-        self.add_view(split)
+        self.stage.addWidget(split, 1)
 
         self.panel.execute.connect(self.measure)
         self.model.changed.connect(self._change_settings)

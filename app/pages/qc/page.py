@@ -26,7 +26,8 @@ class SurveyPage(Page):
         self.running = False
         self.tabs = ViewTabs(views)
         self.viewer = SliceViewer(context.scale)
-        self.add_view(self.tabs, 0)
+        self.viewer.grid.readout.connect(context.readout)
+        self.stage.addWidget(self.tabs)
         self.setFocusProxy(self.viewer)
         self.tabs.currentChanged.connect(self.draw)
         context.survey_changed.connect(self.follow_survey)

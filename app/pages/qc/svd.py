@@ -67,7 +67,7 @@ class SvdPage(SurveyPage):
         self.sidebar.add(separation, smoothing, self.panel)
         for each in self.save_buttons.values():
             self.sidebar.footer.addWidget(each)
-        self.add_view(self.viewer)
+        self.stage.addWidget(self.viewer, 1)
 
         self.slider.valueChanged.connect(lambda value: self.model.update(cutoff=value))
         self.panel.execute.connect(self.filter)

@@ -155,7 +155,7 @@ def test_other_results_are_added_compared_and_removed(page, vendor, files):
 
     QTest.keyClick(page.form.editors["match_amplitude"].box, Qt.Key.Key_Space)
     use(page, "Measure")
-    assert abs(page.viewer.frames[0].values).max() < 0.01
+    assert np.nanmax(abs(page.viewer.frames[0].values)) < 0.01
     click_tab(page.tabs, 2)
     assert titles(page) == ["Input", vendor.name, "SVD gentle"]
     ours, _, smooth = page.viewer.frames
