@@ -2,7 +2,9 @@
 
 import math
 import os
+import warnings
 import weakref
+from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -102,9 +104,12 @@ def suppress(
         source = ArrayVolume(seismic, Geometry.plain(source.shape, sample_interval))
     if horizon is not None and not isinstance(horizon, Horizon):
         horizon = Horizon(np.asarray(horizon, np.float64))
+    parameters = (parameters or Parameters()).updated(changes)
+    for sentence in idle_notes(parameters, changes, has_attribute=attribute is not None):
+        warnings.warn(sentence, stacklevel=2)
     workflow = Workflow(
         source,
-        (parameters or Parameters()).updated(changes),
+        parameters,
         attribute=None if attribute is None else _as_volume(attribute),
         horizon=horizon,
         resources=resources,
@@ -138,6 +143,11 @@ def open_workflow(session: "Session", progress: Progress | None = None) -> Workf
     for prefix, source in (("", seismic), ("Attribute: ", attribute), ("Horizon: ", horizon)):
         for sentence in source.notes if source else ():
             progress.note(prefix + sentence)
+    if horizon is not None and session.parameters.method == "auto":
+        progress.note(
+            "Horizon slices suit footprint that follows the horizon. Most stays at one time, and"
+            " more of that goes with no horizon: compare the two."
+        )
     return Workflow(
         seismic,
         session.parameters,
@@ -145,6 +155,21 @@ def open_workflow(session: "Session", progress: Progress | None = None) -> Workf
         horizon=horizon,
         resources=session.resources,
     )
+
+
+def idle_notes(parameters: Parameters, given: Collection[str], *, has_attribute: bool) -> list[str]:
+    """A sentence for each parameter that was `given` or changed, and has no effect."""
+    declarations = parameters.declarations()
+    why = {} if parameters.log_filter else {"log_sigma": "log_filter is off"}
+    why |= {"attribute": "the attribute volume is used instead"} if has_attribute else {}
+    for key, declared in declarations.items():
+        if not parameters.applies(key):
+            why[key] = f"it belongs to the {declared.only} method"
+    return [
+        f"{key} has no effect here: {reason}."
+        for key, reason in why.items()
+        if key in given or getattr(parameters, key) != declarations[key].default
+    ]
 
 
 def _as_volume(samples: Volume | ArrayLike, geometry: Geometry | None = None) -> Volume:

@@ -19,13 +19,18 @@ MEMBERS = {
     "Volume": "crossline inline read shape time_slice",
     "Workflow": "close pictures run state summary volumes write",
 }
+# Their types are not exported. The session file is the way to set them.
+UNPROMISED = {"measure", "compared", "svd", "groundroll", "extrapolate", "notes"}
 
 
 def arguments(name, thing):
     """A line an argument: its place if it has one, and whether it is needed."""
     yield name
     if callable(thing) and not (inspect.isclass(thing) and issubclass(thing, Exception)):
-        for place, argument in enumerate(inspect.signature(thing).parameters.values()):
+        given = inspect.signature(thing).parameters.values()
+        for place, argument in enumerate(one for one in given if one.name != "self"):
+            if name == "Session" and argument.name in UNPROMISED:
+                continue
             positional = argument.kind is argument.POSITIONAL_OR_KEYWORD
             needed = argument.default is argument.empty and argument.kind != argument.VAR_KEYWORD
             yield f"{name}({argument.name}){f' at {place}' * positional}{' needed' * needed}"
@@ -35,10 +40,16 @@ def offered():
     for name in core.__all__:
         thing = getattr(core, name)
         yield from [name] if name in ("Result", "Volume") else arguments(name, thing)
+        for key, declared in getattr(thing, "declarations", dict)().items():
+            yield from (f"{name}({key}) takes {choice}" for choice in declared.choices)
         for member in MEMBERS.get(name, "").split():
             yield from arguments(f"{name}.{member}", getattr(thing, member))
     for name, command in typer.main.get_command(app).commands.items():
-        yield from (f"defootprint {name} {flag}" for p in command.params for flag in p.opts)
+        for option in command.params:
+            choices = option.metavar.split("|") if "|" in (option.metavar or "") else []
+            for flag in (flag for flag in option.opts if flag.startswith("-")):
+                yield f"defootprint {name} {flag}"
+                yield from (f"defootprint {name} {flag} {c}" for c in choices if c.islower())
 
 
 def test_every_promise_is_kept():

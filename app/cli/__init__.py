@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from . import convert, demo, extrapolate, groundroll, info, measure, run, svd_filter, window
-from .common import explained
+from .common import explained, forgive_encodings
 
 app = typer.Typer(
     add_completion=False,
@@ -58,6 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for library in ("OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # collecting Numba's objects on the way out takes half a second
+    forgive_encodings()
     if not words or _names_a_file(words[0]):
         words.insert(0, "window")
     with explained():

@@ -1,11 +1,13 @@
 """What the commands share: options, progress bars, and errors in plain words."""
 
+import codecs
 import functools
 import inspect
+import io
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -15,8 +17,9 @@ import typer
 from ...core.compute.progress import Progress
 from ...core.compute.resources import Resources
 from ...core.declarations import Declaration, Settings
-from ...core.errors import CancelledError, DefootprintError, OutputExistsError
+from ...core.errors import CancelledError, DefootprintError
 from ...core.io.options import ImportOptions
+from ...core.io.safe import check_not_input
 
 if TYPE_CHECKING:
     from ...core.session import Session
@@ -35,15 +38,18 @@ Assignments = Annotated[
 ]
 
 _METAVARS = {"memory": "SIZE", "scratch": "FOLDER", "scheduler": "ADDRESS"}
+_SPELLINGS = {"σ": "sigma", "ε": "epsilon", "−": "-", "–": "-", "×": "x", "°": " deg"}
 _INTERRUPTED = 130  # the status that shells give to Ctrl-C
 
 
-def flags_of(settings: type[Settings], name: str) -> Callable[[Command], Command]:
-    """Give a command one flag for each of `settings`.
+def flags_of(
+    settings: type[Settings], name: str, but: Collection[str] = ()
+) -> Callable[[Command], Command]:
+    """Give a command one flag for each of `settings`, `but` those that it takes in another way.
 
     Its argument `name` receives those that the user gave, as a dictionary for `Settings.updated`.
     """
-    declarations = settings.declarations()
+    declarations = {key: one for key, one in settings.declarations().items() if key not in but}
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -62,11 +68,15 @@ def flags_of(settings: type[Settings], name: str) -> Callable[[Command], Command
     return decorate
 
 
+def _flag_name(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
 def _flag(declaration: Declaration) -> inspect.Parameter:
     text = _METAVARS.get(declaration.key, declaration.key.split("_")[-1].upper())
     usual = {int: "N", float: "NUMBER", tuple: "LIST", str: text}
     option = typer.Option(
-        "--" + declaration.key.replace("_", "-"),
+        _flag_name(declaration.key),
         metavar="|".join(declaration.choices) or usual.get(declaration.kind),
         help=declaration.help + (f" In {declaration.unit}." if declaration.unit else ""),
     )
@@ -97,28 +107,53 @@ def assigned(settings: AnySettings, assignments: Iterable[str] | None) -> AnySet
     return settings.updated(changes)
 
 
-def load_session(path: Path | None) -> "Session":
-    """The session that --session names, or the default one."""
+def load_session(path: Path | None, *outputs: Path | None) -> "Session":
+    """The session that --session names, or the default one. None of `outputs` may be its file."""
     from ...core.session import Session
 
-    session = Session.load(path) if path else Session()
+    if path is None:
+        return Session()
+    for output in filter(None, outputs):
+        check_not_input(output, [path])
+    session = Session.load(path)
     for sentence in session.notes:
         note(sentence)
     return session
 
 
+def note_idle(settings: Settings, given: Collection[str], keys: Iterable[str], why: str) -> None:
+    """Point out those of `keys` that were `given` or changed: they have no effect."""
+    for key in keys:
+        if key in given or getattr(settings, key) != settings.declarations()[key].default:
+            note(f"{_flag_name(key)} has no effect here: {why}.")
+
+
 def say(text: str) -> None:
     """A result, to standard output."""
-    print(_printable(text, sys.stdout.encoding))
+    print(text)
 
 
 def note(text: str) -> None:
     """A remark or an error, to standard error."""
-    print(_printable(text, sys.stderr.encoding), file=sys.stderr)
+    print(text, file=sys.stderr)
 
 
-def _printable(text: str, encoding: str | None) -> str:
-    return text.encode(encoding or "utf-8", "replace").decode(encoding or "utf-8")
+def say_written(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        say(f"Wrote {path}")
+
+
+def forgive_encodings() -> None:
+    """Output that Windows sends to a file or a pipe is in a code page, with no σ or true minus."""
+    codecs.register_error("defootprint", _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="defootprint")
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return _SPELLINGS.get(error.object[error.start], "?"), error.start + 1
 
 
 @contextmanager
@@ -171,9 +206,6 @@ def explained() -> Iterator[None]:
     except (KeyboardInterrupt, CancelledError):
         note("Stopped.")
         sys.exit(_INTERRUPTED)
-    except OutputExistsError as error:
-        note(str(error) if "--overwrite" in str(error) else f"{error} (--overwrite replaces it.)")
-        sys.exit(1)
     except DefootprintError as error:
         note(str(error))
         sys.exit(1)

@@ -7,7 +7,7 @@ import typer
 
 from ...core.io import ImportOptions, read_volume, write_volume
 from ...core.io.safe import check_target
-from .common import Overwrite, import_flags, note, progress_bar, say
+from .common import Overwrite, import_flags, progress_bar, say
 
 
 @import_flags
@@ -41,8 +41,10 @@ def convert(
     with progress_bar() as progress:
         model = read_volume(like or source, chosen, progress=progress)
         volume = read_volume(source, progress=progress) if like else model
-        for sentence in model.notes:
-            note(sentence)
+        # What a bare cube lacks comes from `like`, but a warning about its samples stands.
+        warnings = [sentence for sentence in volume.notes if sentence.startswith("Warning")]
+        for sentence in dict.fromkeys([*model.notes, *warnings]):
+            progress.note(sentence)
         write_volume(
             volume,
             target,

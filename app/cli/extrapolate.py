@@ -12,6 +12,7 @@ from .common import (
     SessionFile,
     flags_of,
     load_session,
+    note_idle,
     progress_bar,
     resource_flags,
     say,
@@ -46,7 +47,7 @@ def extrapolate(
     from ...core.prestack.extrapolate import drop_outer_cables, extrapolate_cables
     from ...core.synthetic.gathers import write_marine_demo
 
-    saved = load_session(session)
+    saved = load_session(session, target)
     tool = chosen(saved.extrapolate, source, target, settings, options)
     output = target if drop_test else tool.output
     if not (tool.input and (output or drop_test)):
@@ -54,6 +55,11 @@ def extrapolate(
             "Name the gathers and the output, as in: defootprint extrapolate shots.sgy wider.sgy"
             " --cables 2"
         )
+    if tool.settings.method != "uniform":
+        keys = "time_window", "epsilon"
+        note_idle(tool.settings, settings, keys, "it belongs to --method uniform")
+    if not output:
+        note_idle(tool.settings, settings, ["flag_byte", "renumber"], "nothing is written")
     limits, findings = saved.resources.updated(resources), []
     with progress_bar() as progress:
         gathers = open_gathers(tool, write_marine_demo if demo else None, progress)

@@ -13,18 +13,21 @@ from .common import (
     SessionFile,
     flags_of,
     load_session,
+    note_idle,
     progress_bar,
     resource_flags,
     say,
+    say_written,
 )
 from .prestack import Demo, Source, chosen, gather_flags, open_gathers
 
-_VELOCITIES = {"slow_velocity", "fast_velocity", "phase_velocity"}
+_EDGES = "slow_velocity", "fast_velocity"
+_VELOCITIES = {*_EDGES, "phase_velocity"}
 
 
 @gather_flags
 @resource_flags
-@flags_of(GroundRollSettings, "settings")
+@flags_of(GroundRollSettings, "settings", but=_EDGES)
 def groundroll(
     source: Source = None,
     target: Annotated[
@@ -52,7 +55,7 @@ def groundroll(
     from ...core.prestack.groundroll import suppress_ground_roll
     from ...core.synthetic.gathers import LAND_SETTINGS, write_land_demo
 
-    saved, settings = load_session(session), settings | _edges(group_velocity)
+    saved, settings = load_session(session, target, model), settings | _edges(group_velocity)
     start = replace(saved.groundroll, settings=LAND_SETTINGS) if demo else saved.groundroll
     tool = chosen(start, source, target, settings, options)
     if not (tool.input and tool.output and (session or demo or settings.keys() >= _VELOCITIES)):
@@ -60,6 +63,8 @@ def groundroll(
             "Name the gathers, the output and the velocities, as in: defootprint groundroll"
             " shots.sgy filtered.sgy --phase-velocity 1500 --group-velocity 1000:1700"
         )
+    if tool.settings.neighbours == "channels":
+        note_idle(tool.settings, settings, ["window_shots"], "a window spans channels alone")
     model, limits = model or tool.model, saved.resources.updated(resources)
     with progress_bar() as progress:
         gathers = open_gathers(tool, write_land_demo if demo else None, progress)
@@ -73,8 +78,7 @@ def groundroll(
             progress=progress,
         )
     say(findings)
-    for path in filter(None, (tool.output, model)):
-        say(f"Wrote {path}")
+    say_written(tool.output, model)
 
 
 def _edges(text: str | None) -> dict[str, str]:
@@ -84,4 +88,4 @@ def _edges(text: str | None) -> dict[str, str]:
         raise DefootprintError(
             f"Write --group-velocity as SLOW:FAST, like 1000:1700, not {text!r}."
         )
-    return dict(zip(("slow_velocity", "fast_velocity"), text.split(":"), strict=True))
+    return dict(zip(_EDGES, text.split(":"), strict=True))

@@ -50,11 +50,14 @@ def measure(
     from ...core.io import read_volume
     from ...core.qc import measure as qc
 
-    session = load_session(session_file)
+    session = load_session(session_file, report)
     settings, limits = session.measure.updated(known), session.resources.updated(resources)
     reading = session.seismic_options.updated(options)
     with progress_bar() as progress:
         volumes = qc.named([read_volume(path, reading, progress=progress) for path in files])
+        for name, volume in volumes.items():
+            for sentence in volume.notes:
+                progress.note(f"{name}: {sentence}")
         if report is None:
             measurement = qc.measure(volumes, settings, resources=limits, progress=progress)
         else:

@@ -19,6 +19,7 @@ from .common import (
     progress_bar,
     resource_flags,
     say,
+    say_written,
 )
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 _DECLARED = Parameters.declarations()
 _METHODS, _ATTRIBUTES = _DECLARED["method"].choices, _DECLARED["attribute"].choices
-
+_FILES = {"seismic": "IN", "attribute": "--attribute", "horizon": "--horizon"}
 
 EPILOG = (
     f"Keys for --set: {', '.join(_DECLARED)}. With the prefix attribute. or horizon., a key says"
@@ -50,7 +51,9 @@ def run(
     method: Annotated[str | None, _option("|".join(_METHODS), _DECLARED["method"].help)] = None,
     attribute: Annotated[
         str | None,
-        _option("FILE|NAME", f"A volume on the same grid, or one of {', '.join(_ATTRIBUTES)}."),
+        _option(
+            "FILE|NAME", f"A volume on the same grid or, for classic, {', '.join(_ATTRIBUTES)}."
+        ),
     ] = None,
     noise: Annotated[Path | None, _option("FILE", "Write what was removed, too.")] = None,
     horizon: Annotated[Path | None, _option("FILE", "Slice parallel to this horizon.")] = None,
@@ -66,7 +69,7 @@ def run(
 
     With --session, IN and OUT may be left out: the session names them.
     """
-    saved = load_session(session)
+    saved = load_session(session, target, noise, report)
     if (source or saved.seismic) is None or (target is None and (source or session is None)):
         raise DefootprintError(
             "Name the volume and the output, as in: defootprint run survey.sgy filtered.sgy"
@@ -81,7 +84,7 @@ def run(
     )
     chosen = _with_assignments(_with_attribute(chosen, attribute), assignments or [])
     _check_moved(saved, chosen)
-    _note_idle(saved.parameters, chosen.parameters)
+    _note_idle(chosen, attribute, assignments or [])
     if target is None:
         target, usual_noise = chosen.output_paths()
         noise = noise or usual_noise
@@ -98,13 +101,14 @@ def run_session(
 ) -> None:
     """Check the outputs, run the steps, write the files, and say what was found."""
     from ...core.api import open_workflow
-    from ...core.io.safe import check_target
+    from ...core.io.safe import check_targets
 
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise DefootprintError(f"The report is a web page. End {report.name} in .html.")
     with progress_bar() as progress, open_workflow(session, progress) as workflow:
         if report:
-            check_target(report, inputs=workflow.input_files, overwrite=overwrite)
+            outputs = [(path, 0) for path in (filtered, noise, report) if path]
+            check_targets(outputs, inputs=workflow.input_files, overwrite=overwrite)
         workflow.write(filtered, noise, overwrite=overwrite, progress=progress)
         if report:
             from ...core.qc.report import write_report
@@ -114,12 +118,11 @@ def run_session(
             )
         findings = workflow.summary(6)
     say(findings)
-    for path in filter(None, (filtered, noise, report)):
-        say(f"Wrote {path}")
+    say_written(filtered, noise, report)
 
 
 def _check_moved(saved: "Session", chosen: "Session") -> None:
-    for key, flag in (("seismic", "IN"), ("attribute", "--attribute"), ("horizon", "--horizon")):
+    for key, flag in _FILES.items():
         path = getattr(chosen, key)
         if path == getattr(saved, key) and path in saved.missing_files():
             raise DefootprintError(
@@ -127,10 +130,17 @@ def _check_moved(saved: "Session", chosen: "Session") -> None:
             )
 
 
-def _note_idle(saved: Parameters, chosen: Parameters) -> None:
-    for key, declared in _DECLARED.items():
-        if getattr(chosen, key) != getattr(saved, key) and not chosen.applies(key):
-            note(f"{key} has no effect here: it belongs to --method {declared.only}.")
+def _note_idle(session: "Session", attribute: str | None, assignments: list[str]) -> None:
+    from ...core.api import idle_notes
+
+    given = {item.partition("=")[0].strip().lower().replace("-", "_") for item in assignments}
+    given |= {"attribute"} if attribute and not session.attribute else set()
+    for sentence in idle_notes(session.parameters, given, has_attribute=bool(session.attribute)):
+        note(sentence)
+    for key in sorted(given):
+        file = key.rpartition(".")[0]
+        if file in _FILES and getattr(session, file) is None:
+            note(f"{key} has no effect here: there is no {file} file.")
 
 
 def _with_attribute(session: "Session", attribute: str | None) -> "Session":
@@ -149,7 +159,7 @@ def _with_attribute(session: "Session", attribute: str | None) -> "Session":
 
 def _with_assignments(session: "Session", assignments: list[str]) -> "Session":
     """A key is a parameter's, or that of an option for reading, as in horizon.z_unit=s."""
-    tables = {name: f"{name}_options" for name in ("seismic", "attribute", "horizon")}
+    tables = {name: f"{name}_options" for name in _FILES}
     grouped: dict[str, list[str]] = {}
     for assignment in assignments:
         prefix, dot, rest = assignment.partition(".")

@@ -12,9 +12,10 @@ from .common import (
     flags_of,
     import_flags,
     load_session,
+    note_idle,
     progress_bar,
     resource_flags,
-    say,
+    say_written,
 )
 
 
@@ -38,12 +39,17 @@ def svd_filter(
     from ...core.io import read_volume
     from ...core.qc.svd import write_filtered
 
-    session = load_session(session_file)
+    session = load_session(session_file, target, noise)
     settings, limits = session.svd.updated(chosen), session.resources.updated(resources)
     reading = session.seismic_options.updated(options)
+    if settings.gross_sigma and settings.detail_sigma:
+        note_idle(settings, chosen, ["preset"], "both σ are given")
     with progress_bar() as progress:
+        volume = read_volume(source, reading, progress=progress)
+        for sentence in volume.notes:
+            progress.note(sentence)
         write_filtered(
-            read_volume(source, reading, progress=progress),
+            volume,
             target,
             settings,
             noise=noise,
@@ -51,5 +57,4 @@ def svd_filter(
             overwrite=overwrite,
             progress=progress,
         )
-    for path in filter(None, (target, noise)):
-        say(f"Wrote {path}")
+    say_written(target, noise)

@@ -15,6 +15,7 @@ from ..geometry import Axis, Geometry
 from ..volume import ALL, Array, Volume
 from .errors import reading
 from .limits import check_shape
+from .nulls import clear_nulls
 from .options import ImportOptions
 from .runs import for_each_run, write_at
 
@@ -71,7 +72,7 @@ class NpyVolume(Volume):
                 cube = np.memmap(self.path, self._dtype, "r", self._start, shape)
                 piece[...] = cube[where][start : start + length]
                 del cube
-            piece[~np.isfinite(piece)] = 0
+                clear_nulls(piece)
         return block.T if self._fortran else block
 
     @property

@@ -104,6 +104,14 @@ def check_target(path: Path, *, inputs: Iterable[Path] = (), overwrite: bool = F
         _remove_abandoned_parts(target)
 
 
+def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
+    if any(same_file(path, source) for source in inputs):
+        raise DefootprintError(
+            f"{path} is the same file as an input, and inputs are never overwritten."
+            " Choose another name for the output."
+        )
+
+
 def check_space(sizes: dict[Path, int]) -> None:
     """Refuse outputs of these sizes if those on any one disk do not fit there together."""
     needed: dict[int, int] = {}
@@ -162,11 +170,7 @@ def _remove(part: Path) -> None:
 
 
 def _check_replaceable(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
-    if any(same_file(path, Path(source)) for source in inputs):
-        raise DefootprintError(
-            f"{path} is the same file as an input, and inputs are never overwritten."
-            " Choose another name for the output."
-        )
+    check_not_input(path, inputs)
     if not path.exists():
         return
     if not path.is_file():

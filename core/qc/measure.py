@@ -22,7 +22,7 @@ from .maps import WindowMaps
 from .peaks import find_peaks
 from .results import Measurement, Strength, VolumeMeasures
 from .settings import MeasureSettings
-from .slices import each_slice, is_sliced, sliced, task_bytes, windows
+from .slices import despiked, each_slice, is_sliced, sliced, task_bytes, windows
 from .spacing import LONE, line_sets
 from .strength import WINDOW, change, line_strength, stripe_angle, stripe_strength
 from .stripes import ANGLES, StripeMeter
@@ -123,7 +123,8 @@ def check_same_grids(volumes: Mapping[str, Volume]) -> None:
         raise DefootprintError("There is no volume to measure.")
     (first_name, first), *others = ((name, v.geometry) for name, v in volumes.items())
     for (name, grid), label in product(others, ("inlines", "crosslines", "times")):
-        headerless = Geometry.plain(first.shape) in (grid, first)
+        bare = Geometry.plain(first.shape)
+        headerless = any(replace(one, times=bare.times) == bare for one in (grid, first))
         own, wanted = getattr(grid, label), getattr(first, label)
         same = own.count == wanted.count and (
             headerless or np.abs(own.values - wanted.values).max() < 0.01 * wanted.step
@@ -162,10 +163,11 @@ def _read_window(volume: Volume, first: Volume | None, grids: list[Grid], run: s
     firsts = each_slice(first, run) if first else iter(())
     readings, products, counts = [], [], []
     for values in each_slice(volume, run):
-        in_amplitude.add(values)
-        maps.add(values)
+        calm = despiked(values)
+        in_amplitude.add(calm)
+        maps.add(calm)
         counts.append(np.count_nonzero(values))
-        readings.append([grid.read(values) for grid in grids])
+        readings.append([grid.read(calm) for grid in grids])
         pair = values, next(firsts, values)
         products.append([np.einsum("ij,ij", values, other, dtype=np.float64) for other in pair])
     in_gain.add(maps.gain())

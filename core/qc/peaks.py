@@ -13,7 +13,7 @@ from ..compute.progress import Progress
 from ..compute.runner import Runner
 from ..volume import Array, Volume
 from .maps import WindowMaps
-from .slices import each_slice, task_bytes, windows
+from .slices import despiked, each_slice, task_bytes, windows
 
 _WINDOW = 24  # samples: geology averages out over them, and footprint does not
 _ZONES = 4  # of time, searched one by one, since footprint may be in one only
@@ -64,7 +64,7 @@ def _spectra(volume: Volume, run: slice) -> tuple[Array, Array, Array]:
     size = [fft.next_fast_len(count, real=True) for count in shape]
     maps = WindowMaps(shape)
     for values in each_slice(volume, run):
-        maps.add(values)
+        maps.add(despiked(values))
     added = np.zeros((size[0], size[1] // 2 + 1), np.float32)
     inside = maps.inside.astype(np.float32)
     if not inside.any():
@@ -78,7 +78,7 @@ def _spectra(volume: Volume, run: slice) -> tuple[Array, Array, Array]:
 
     level = maps.level()
     for values in islice(each_slice(volume, run), 0, None, _EVERY):
-        added += power(values / level) * np.float32(_EVERY / (run.stop - run.start))
+        added += power(despiked(values) / level) * np.float32(_EVERY / (run.stop - run.start))
     first, second = maps.dips()
     return power(maps.gain()), power(first) + power(second), added
 

@@ -11,6 +11,8 @@ from ..compute.workspace import Workspace
 from ..volume import ALL, Array, Difference, Volume
 
 _READ_AT_ONCE = 2**23  # bytes
+_SAMPLED = 4096  # values of a slice that tell its level
+_SPIKE = 5  # times the size that 1% of the live values exceed
 
 
 class Scaled(Volume):
@@ -59,6 +61,18 @@ def each_slice(volume: Volume, run: slice) -> Iterator[Array]:
     for start in range(run.start, run.stop, step):
         block = volume.read(samples=slice(start, min(start + step, run.stop)))
         yield from np.ascontiguousarray(block.transpose(2, 0, 1))
+
+
+def despiked(values: Array) -> Array:
+    """The slice with wild values clipped: one of them can outweigh all the rest."""
+    some = np.abs(values.ravel()[:: values.size // _SAMPLED | 1])
+    some = some[some > 0]
+    if not len(some):
+        return values
+    rank = int(0.99 * (len(some) - 1))
+    limit = _SPIKE * float(np.partition(some, rank)[rank])
+    wild = max(float(values.max()), -float(values.min())) > limit
+    return np.clip(values, -limit, limit) if wild else values
 
 
 def _at_once(volume: Volume) -> int:

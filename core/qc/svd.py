@@ -47,7 +47,7 @@ def gross(values: Array, cutoff: float = 10.0) -> Array:
     count = min(len(values), math.ceil(cutoff * math.sqrt(-math.log(_LAST_WEIGHT))))
     vectors = _leading_vectors(values / peak, count)
     weights = np.exp(-np.square(np.arange(count, dtype=np.float32) / np.float32(cutoff)))
-    return (vectors * weights) @ (vectors.T @ values)
+    return (vectors * weights) @ (vectors.T @ (values / peak)) * peak
 
 
 def gaussian_filter(values: Array, sigma: float) -> Array:
@@ -70,8 +70,9 @@ def filter_slice(values: Array, settings: SvdSettings | None = None) -> SvdParts
     parts = first, values - first
     filtered = []
     for part, sigma in zip(parts, settings.sigmas, strict=True):
-        smooth = np.where(alive, gaussian_filter(part, sigma), 0)
-        filtered.append(smooth * np.float32(_fit(smooth, part)))
+        peak = np.abs(part).max() or np.float32(1)  # or the transform of a spike could overflow
+        smooth = np.where(alive, gaussian_filter(part / peak, sigma), 0)
+        filtered.append(smooth * np.float32(_fit(smooth, part / peak)) * peak)
     return SvdParts(*parts, *filtered)
 
 

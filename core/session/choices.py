@@ -55,6 +55,8 @@ class Session:
     parameters: Parameters = field(default_factory=Parameters)
     resources: Resources = field(default_factory=Resources)
     measure: MeasureSettings = field(default_factory=MeasureSettings)
+    #: Other results, which the Measure tab compares with ours.
+    compared: tuple[Path, ...] = ()
     svd: SvdSettings = field(default_factory=SvdSettings)
     groundroll: ToolSession[GroundRollSettings] = field(
         default_factory=lambda: ToolSession(settings=GroundRollSettings())
@@ -67,6 +69,7 @@ class Session:
 
     def __post_init__(self) -> None:
         _make_paths(self, "seismic", "attribute", "horizon", "output_folder")
+        object.__setattr__(self, "compared", tuple(map(Path, self.compared)))
         for key, label in (("project", "project name"), ("suffix", "suffix")):
             object.__setattr__(self, key, _part_of_file_name(getattr(self, key), label))
         if self.project.startswith(".") or _WINDOWS_DEVICE.match(self.project):
@@ -101,7 +104,7 @@ class Session:
 
     def input_files(self) -> tuple[Path, ...]:
         tools = self.groundroll.input, self.extrapolate.input
-        paths = self.seismic, self.attribute, self.horizon, *tools
+        paths = self.seismic, self.attribute, self.horizon, *self.compared, *tools
         return tuple(dict.fromkeys(path for path in paths if path is not None))
 
     def missing_files(self) -> tuple[Path, ...]:
@@ -128,6 +131,7 @@ class Session:
             seismic=found(self.seismic),
             attribute=found(self.attribute),
             horizon=found(self.horizon),
+            compared=tuple(moved(path, moves) for path in self.compared),
             output_folder=found(self.output_folder),
             groundroll=_relocated_tool(self.groundroll, found, in_found_folder),
             extrapolate=_relocated_tool(self.extrapolate, found, in_found_folder),

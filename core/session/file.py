@@ -52,6 +52,9 @@ def write_session(session: Session, path: Path, *, overwrite: bool) -> None:
     for name in _QC_TOOLS:
         if getattr(session, name) != getattr(Session(), name):
             tables[name] = _values(getattr(session, name))
+    if session.compared:
+        compared = [path_text(path, folder) for path in session.compared]
+        tables.setdefault("measure", {})["compared"] = compared
     for name, keys in _TOOL_PATHS.items():
         tool = getattr(session, name)
         if tool != getattr(Session(), name):
@@ -120,8 +123,10 @@ def _session(document: Table, folder: Path) -> Session:
     if default.resources.declarations()["scratch"].parse(resources.get("scratch")):
         resources["scratch"] = str(_path(resources, "scratch", folder))
     values["resources"] = _settings(default.resources, resources, "resources")
-    for name in _QC_TOOLS:
-        values[name] = _settings(getattr(default, name), document.get(name, {}), name)
+    measure = table("measure", *default.measure.declarations(), "compared")
+    values["compared"] = _paths(measure.pop("compared", []), "compared", folder)
+    values["measure"] = _settings(default.measure, measure, "measure")
+    values["svd"] = _settings(default.svd, document.get("svd", {}), "svd")
     for name, keys in _TOOL_PATHS.items():
         given, tool = table(name, *keys, "settings", "options"), getattr(default, name)
         changes: Table = {key: _path(given, key, folder) for key in keys}
@@ -181,6 +186,11 @@ def _text(table: Table, key: str) -> str:
 
 def _path(table: Table, key: str, folder: Path) -> Path | None:
     return path_from(_text(table, key), folder)
+
+
+def _paths(given: Any, key: str, folder: Path) -> list[Path]:
+    texts = given if isinstance(given, list) else [given]
+    return [path for text in texts if (path := _path({key: text}, key, folder))]
 
 
 def _values(settings: Settings, *, changed_only: bool = False) -> Table:

@@ -8,8 +8,9 @@ from ..errors import DefootprintError
 
 _SPACES = "[ \t\xa0]*"
 _LIST = r"\[?[-\d., ]*;[-\d.,; ]*(?<! )\]?"  # with semicolons, as beside decimal commas
+_QUOTED = r'"(?:[^"\\\n]|\\.)*"|"[^"\n]*"'  # as TOML has it, or else a folder that ends in \
 _ASSIGNMENT = re.compile(
-    rf'^{_SPACES}([\w.-]+){_SPACES}={_SPACES}("[^"\n]*"|{_LIST}|[^\s#]+){_SPACES}(?=#|$)', re.M
+    rf"^{_SPACES}([\w.-]+){_SPACES}={_SPACES}({_QUOTED}|{_LIST}|[^\s#]+){_SPACES}(?=#|$)", re.M
 )
 _STATEMENT = re.compile(r"^\s*(\[|[\w.\"-]+\s*=)")
 _FENCE = re.compile(r"^```.*", re.M)

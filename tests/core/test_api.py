@@ -76,3 +76,8 @@ def test_scratch_space_lasts_as_long_as_either_volume(survey, tmp_path):
 def test_mistakes_get_plain_words(seismic, options, words):
     with pytest.raises(DefootprintError, match=words):
         suppress(seismic, method="classic", **options)
+
+
+def test_a_keyword_with_no_effect_is_pointed_out():
+    with pytest.warns(UserWarning, match="attribute has no effect here: .* classic method"):
+        suppress(np.ones((4, 4, 8)), attribute="sobel")

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -24,6 +24,7 @@ class Horizon:
     """A time or depth for every trace, indexed (inline, crossline), in the volume's unit."""
 
     times: NDArray[np.float64]
+    _: KW_ONLY
     #: What was detected or assumed on reading, a sentence each.
     notes: tuple[str, ...] = ()
     path: Path | None = None
@@ -54,7 +55,7 @@ def read_horizon(
         times = _times(table, geometry, options, notes)
     except DefootprintError as error:
         raise DefootprintError(f"The horizon {path.name} cannot be used. {error}") from None
-    return Horizon(times, tuple(notes), path)
+    return Horizon(times, notes=tuple(notes), path=path)
 
 
 def _times(table: Table, geometry: Geometry, options: HorizonOptions, notes: list[str]) -> Numbers:

@@ -131,6 +131,24 @@ class LineSearch:
                 pairs += filter(None, [self._pair(*self._in_order(first, second))])
         return max(pairs, key=lambda pair: pair.merit, default=None)
 
+    def turned(self, pair: Pair) -> Pair | None:
+        """Two other neighbouring fields that hold the grid of `pair`, with the crossline first."""
+        inlines, crosslines = (self.column(f) for f in (pair.fields.inline, pair.fields.crossline))
+        if pair.declared or not (inlines and crosslines):
+            return None
+        for first, second in self._neighbours():
+            apart = not {first.field, second.field} & {inlines.field, crosslines.field}
+            same = np.array_equal(
+                [first.values, second.values], [crosslines.values, inlines.values]
+            )
+            if apart and same:
+                return self._pair(first.field, second.field, usual=True)
+        return None
+
+    def changes(self, field: Field) -> int:
+        """How often a field differs from that of the trace before."""
+        return int(np.count_nonzero(np.diff(field.read(self.headers, self.file.order))))
+
     def at(self, byte: int) -> Field | None:
         """The field starting at `byte`, in whichever format makes it likeliest to number lines."""
         chosen = self.file.options.line_format
@@ -209,7 +227,7 @@ class LineSearch:
         adjacent = abs(first.field.byte - second.field.byte) <= 4
 
         def key(column: _Column) -> tuple[int, int]:
-            changes = int(np.count_nonzero(np.diff(column.values)))
+            changes = self.changes(column.field)
             if changes > 0.5 * len(column.values):
                 changes = len(column.values) + column.field.byte
             return (0, column.field.byte) if adjacent else (habit(column), changes)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...volume import Array
+from ..nulls import clear_nulls
 from ..options import FORMAT_CODES
 
 Bytes = NDArray[np.uint8]
@@ -46,15 +47,15 @@ class SampleFormat:
         return f"{self.dtype.itemsize}-byte {kind}, {order}-endian"
 
     def decode(self, stored: NDArray, out: Array | None = None) -> Array:
-        """Float32 values of an array of `dtype`. Those that are not finite become zero."""
+        """Float32 values of an array of `dtype`. Nulls, such as NaN, become zero."""
         out = np.empty(stored.shape, np.float32) if out is None else out
         with np.errstate(all="ignore"):
             if self.code == IBM:
                 from_ibm(stored, out)
             else:
                 out[...] = stored
-            if not self.is_integer and out.size and not np.isfinite(out.max() - out.min()):
-                out[~np.isfinite(out)] = 0
+            if not self.is_integer:
+                clear_nulls(out)
         return out
 
     def holds(self, values: Array) -> bool:

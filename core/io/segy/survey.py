@@ -14,7 +14,7 @@ from .file import Indices, SegyFile
 from .grid import NO_NUMBER, Grid, Numbering, axis_of
 from .indexing import box_grid, indexed_grid, outlined_grid
 from .lattice import find_lattice
-from .lines import STANDARD, LineSearch
+from .lines import STANDARD, LineSearch, Pair
 from .refusals import (
     SparseGridError,
     check_fill,
@@ -81,6 +81,7 @@ class Survey:
             raise no_grid_error(self.file, self.headers, self.coordinates)
         if not (pair.declared or pair.on_map):
             check_not_gathers(self.file, self.headers, pair)
+        pair = self._right_way_round(search, pair)
         try:
             found = self._gridded(pair.fields)
         except SparseGridError:  # a damaged header that the sample missed
@@ -96,6 +97,19 @@ class Survey:
                 " --inline-byte and --crossline-byte override this."
             )
         return found
+
+    def _right_way_round(self, search: LineSearch, pair: Pair) -> Pair:
+        """Where two pairs disagree on which is the inline, it is the one that changes less."""
+        other = search.turned(pair)
+        if other is None:
+            return pair
+        if 2 * search.changes(other.fields.inline) < search.changes(pair.fields.inline):
+            pair, other = other, pair
+        self.notes.append(
+            f"Warning: {other.fields} hold the line numbers too, the other way round. Check that"
+            " inlines and crosslines are not swapped."
+        )
+        return pair
 
     def _from_coordinates(self, lattice: Numbering) -> tuple[Numbering, Grid]:
         self.notes.append(

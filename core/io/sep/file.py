@@ -12,6 +12,7 @@ from ...geometry import Axis
 from ...volume import ALL, Array
 from ..errors import AmbiguousFileError
 from ..limits import check_shape
+from ..nulls import clear_nulls
 from ..options import ImportOptions
 from .headers import TraceHeaders
 from .history import History
@@ -99,7 +100,7 @@ class SepFile:
         return np.sort(np.random.default_rng(0).choice(whole, min(count, whole), replace=False))
 
     def traces(self, indices: Indices, samples: slice = ALL) -> Array:
-        """Samples by (trace, time), times ascending. Dead traces, and what is not finite, are 0."""
+        """Samples by (trace, time), times ascending. Dead traces and nulls are zero."""
         indices = np.asarray(indices, np.int64)
         block = np.zeros((len(indices), len(range(self.sample_count)[samples])), np.float32)
         wanted = indices < self.whole_traces
@@ -109,7 +110,7 @@ class SepFile:
         with np.errstate(all="ignore"):
             for part, rows in self.records.batches(indices[places]):
                 values = rows.view(self.dtype)[:, ::direction][:, samples].astype(np.float32)
-                values[~np.isfinite(values)] = 0
+                clear_nulls(values)
                 block[places[part]] = values
         return block
 

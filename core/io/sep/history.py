@@ -85,7 +85,10 @@ def entry(values: Mapping[str, object]) -> str:
     return "\t" + " ".join(f"{key}={_written(value)}" for key, value in values.items()) + "\n"
 
 
+def as_written(text: str) -> str:
+    """`text` without what a quoted value cannot hold."""
+    return re.sub(r'["\x00-\x1f\ud800-\udfff]', "_", text)
+
+
 def _written(value: object) -> str:
-    if isinstance(value, str):
-        return '"' + re.sub(r'["\x00-\x1f]', "_", value) + '"'
-    return f"{value:.15g}"
+    return f'"{as_written(value)}"' if isinstance(value, str) else f"{value:.15g}"

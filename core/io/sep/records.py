@@ -1,5 +1,6 @@
 """The binary part that a header names, as rows of bytes: one trace, or one trace header, each."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...errors import DefootprintError
 from ..errors import reading
-from .history import History
+from .history import History, as_written
 
 Indices = NDArray[np.int64]
 
@@ -58,8 +59,10 @@ class Records:
         written = history.values.get("in", "")
         if written in ("", "stdin") and history.end is not None:
             return (history.path,), history.end
-        alone = written == f"./{history.path.name}@"  # a file's own name may hold a semicolon
-        names = [written] if alone else written.strip(";").split(";")
+        own = history.path.with_name(f"{history.path.name}@")
+        if written == as_written(f"./{own.name}") and own.is_file():  # it may hold ; or " or $
+            return (own,), 0
+        names = written.strip(";").split(";")
         files = []
         for name in names:
             if not (path := history.find(name, "@" if len(names) == 1 else "")):
@@ -71,6 +74,8 @@ class Records:
                 raise history.wrong("in", "the file of samples, not the header itself")
             if path not in (Path(name).absolute(), history.path.parent / name):
                 self.notes.append(f"The header names in={name[:200]!r}; {path} is read.")
+            elif os.path.isfile(name) and not path.samefile(name):  # noqa: PTH113 (as in `find`)
+                self.notes.append(f"{path} is read, not the {name[:200]} in the working folder.")
             files.append(path)
         return tuple(files), 0
 

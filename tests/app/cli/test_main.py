@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -6,8 +7,11 @@ import numpy as np
 import pytest
 import segyio
 
+from defootprint.app.cli import main
+from defootprint.app.cli.common import say
 from defootprint.core.synthetic import survey
 from support.cli import command
+from support.segy import make_cube, write_segy
 
 
 def test_help_lists_the_commands_and_loads_nothing_slow():
@@ -63,3 +67,38 @@ def test_the_demo_replaces_nothing_unasked():
     assert "--overwrite" in command("demo", "--output", ".").err
     assert "cannot be made" in command("demo", "--output", "demo_noise.sgy").err
     assert [path.read_bytes() for path in Path().iterdir()] == [b"mine"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_output_is_readable_in_a_code_page(monkeypatch, encoding):
+    monkeypatch.setattr(sys, "stdout", piped := io.TextIOWrapper(io.BytesIO(), encoding))
+    with pytest.raises(SystemExit, match="0"):
+        main(["extrapolate", "--help"])
+    say("σ of −1 in 日本")
+    piped.flush()
+    assert piped.buffer.getvalue().strip().endswith(b"sigma of -1 in ??")
+
+
+@pytest.mark.parametrize(
+    ("words", "idle"),
+    [
+        ("extrapolate a b --epsilon 0.01 --time-window 256", "--time-window --epsilon"),
+        ("extrapolate a b --epsilon 0.1 --method uniform --renumber", ""),
+        ("extrapolate a --drop-test --renumber", "--renumber"),
+        ("groundroll a b --demo --neighbours channels --window-shots 5", "--window-shots"),
+        ("svd-filter a b --preset harsh --gross-sigma 1 --detail-sigma 1", "--preset"),
+    ],
+)
+def test_flags_with_no_effect_are_pointed_out(words, idle):
+    said = command(*words.split()).err.splitlines()
+    assert [line.split()[0] for line in said if "has no effect" in line] == idle.split()
+
+
+@pytest.mark.parametrize(
+    "words", ["measure a.sgy", "svd-filter a.sgy b.npy", "convert a.sgy b.sgy --like like.sgy"]
+)
+def test_every_command_passes_on_a_warning_about_its_input(tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    write_segy(Path("a.sgy"), 0 * make_cube())
+    write_segy(Path("like.sgy"), make_cube())
+    assert "Warning: every sample looked at is zero" in command(*words.split()).err

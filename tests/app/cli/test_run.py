@@ -78,9 +78,40 @@ def test_a_session_names_files_parameters_and_edits_and_flags_win():
     assert command("run", "moved.sgy", "out.sgy", "--session", "s.toml").status == 0
 
 
-def test_a_parameter_with_no_effect_is_pointed_out():
-    done = command("run", "in.sgy", "out.npy", *CLASSIC, "--set", "strength=1")
-    assert "strength has no effect here: it belongs to --method auto." in done.err
+@pytest.mark.parametrize(
+    ("words", "idle"),
+    [
+        ("--attribute sobel --set Power=1 --set scale=2 --set mx=4", "attribute scale power"),
+        ("--session s.toml", "nsmooth"),
+        ("--session s.toml --method classic --set strength=1", "strength"),
+        ("--method classic --set log_sigma=2", "log_sigma"),
+        ("--method classic --set log_sigma=2 --set log_filter=on --attribute sobel", ""),
+        ("--method classic --attribute in.sgy --set attribute=sobel", "attribute"),
+        ("--attribute in.sgy --set attribute.x_byte=73 --set horizon.z_unit=s", "horizon.z_unit"),
+        ("--set attribute.x_byte=73", "attribute.x_byte"),
+    ],
+)
+def test_every_setting_with_no_effect_is_pointed_out(words, idle):
+    Session(parameters=Parameters(nsmooth=9)).save("s.toml")
+    said = command("run", "in.sgy", "absent/out.npy", *words.split()).err.splitlines()
+    assert [line.split()[0] for line in said if "has no effect" in line] == idle.split()
+
+
+@pytest.mark.parametrize(
+    ("words", "target"),
+    [
+        ("run in.sgy link.html --session s.toml", "s.toml"),
+        ("run in.sgy out.sgy --report link.html", "out.sgy"),
+        ("measure in.sgy --report link.html --session s.toml", "s.toml"),
+        ("svd-filter in.sgy out.sgy --noise link.html --session s.toml", "s.toml"),
+    ],
+)
+def test_no_link_makes_an_output_of_the_session_or_of_another_output(words, target):
+    Session().save("s.toml")
+    Path("out.sgy").write_bytes(b"earlier")
+    os.link(target, "link.html")
+    done = command(*words.split(), "--overwrite")
+    assert (done.status, "same file" in done.err) == (1, True)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from defootprint.core.errors import DefootprintError
 from defootprint.core.io import ImportOptions, read_volume, write_volume
 from defootprint.core.io.describe import facts, summary
-from defootprint.core.io.segy.samples import IBM, SampleFormat
+from defootprint.core.io.segy.samples import IBM, SampleFormat, from_ibm
 from defootprint.core.volume import ArrayVolume
 from support.segy import TYPES, ibm_words, make_cube, map_position, only, text_block, write_segy
 
@@ -134,4 +134,5 @@ def test_ibm_floats_agree_with_the_definition(seed):
     words, format = ibm_words(values), SampleFormat(IBM)
     np.testing.assert_array_equal(format.encode(values), words)
     exact = (words & 0xFFFFFF) * 16.0 ** ((words >> 24 & 127).astype(int) - 70)
-    np.testing.assert_array_equal(format.decode(words), np.where(words >> 31, -exact, exact))
+    decoded = from_ibm(words, np.empty_like(values))
+    np.testing.assert_array_equal(decoded, np.where(words >> 31, -exact, exact))

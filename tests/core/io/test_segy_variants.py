@@ -5,6 +5,7 @@ import pytest
 
 from defootprint.core.io import ImportOptions, read_volume, write_volume
 from support.segy import TYPES, make_cube, map_position, only, text_block, write_segy
+from support.sep import write_h
 
 CUBE = make_cube()
 BINS = np.arange(14 * 19).reshape(14, 19)
@@ -292,3 +293,21 @@ def test_other_fields_that_follow_the_grid_are_not_taken_for_it(path, seed):
     xy = None if lines and seed % 2 else (73, 77)
     write_segy(path, CUBE, bins=bins, lines=lines, xy=xy, header=header)
     np.testing.assert_array_equal(read_volume(path).read(), only(CUBE, bins))
+
+
+@pytest.mark.parametrize("null", [1e30, -1e30, 3.4028235e38, -3.4028e38])
+def test_marks_for_no_data_are_dead_in_every_format(tmp_path, null):
+    marked = np.where(CUBE > 90, np.float32(null), CUBE)
+    np.save(tmp_path / "a.npy", marked)
+    paths = [write_segy(tmp_path / f"{code}.sgy", marked, code=code) for code in (1, 5, 6)]
+    for path in (*paths, tmp_path / "a.npy", write_h(tmp_path / "a.H", marked)):
+        np.testing.assert_array_equal(read_volume(path).read(), np.where(CUBE > 90, 0, CUBE))
+
+
+@pytest.mark.parametrize(("lines", "decoys"), [((185, 189), (21, 9)), ((9, 21), (225, 221))])
+def test_fields_that_hold_the_lines_the_other_way_round_do_not_transpose(tmp_path, lines, decoys):
+    header = {decoys[0]: ("i4", lambda i, j: 300 + i), decoys[1]: ("i4", lambda i, j: 1200 + j)}
+    path = write_segy(tmp_path / "a.sgy", CUBE, lines=lines, xy=(73, 77), header=header)
+    volume = read_volume(path)
+    np.testing.assert_array_equal(volume.read(), CUBE)
+    assert "the other way round" in volume.notes[0]

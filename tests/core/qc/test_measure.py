@@ -217,3 +217,20 @@ def test_volumes_of_one_name_are_told_apart(tmp_path):
         volume.path = tmp_path / name
     names = [name.replace("\\", "/") for name in named(volumes)]
     assert names == ["a/x.sgy", "b/x.sgy", "y.sgy", "y.sgy (4)"]
+
+
+@pytest.mark.parametrize("spike", [1e4, 3e38])
+def test_a_spike_hides_no_footprint(spike):
+    cube = land_cube().copy()
+    cube[40, 60, 20] = spike
+    spiked, plain = (measured(one).as_json() for one in (cube, land_cube()))
+    for ours, wanted in zip(*(m["volumes"][0]["lines"] for m in (spiked, plain)), strict=True):
+        assert ours["mean"] == pytest.approx(wanted["mean"], rel=0.02)
+    assert np.isfinite(filter_slice(cube[:, :, 20]).filtered).all()
+
+
+def test_a_bare_cube_with_any_sample_interval_can_be_compared():
+    numbered = Geometry(Axis(100, 1, 72), Axis(5, 2, 90), Axis(0, 2, 48))
+    bare = Geometry.plain(land_cube().shape, 2)
+    volumes = {"a": ArrayVolume(land_cube(), numbered), "b": ArrayVolume(land_cube(), bare)}
+    assert measure(volumes).as_json()["volumes"][1]["difference"]["rms"] == 0

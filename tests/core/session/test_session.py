@@ -252,3 +252,14 @@ def test_damage_only_raises_the_projects_error(tmp_path_factory, at, length, jun
         return
     session.save(path, overwrite=True)
     assert Session.load(path) == session
+
+
+def test_a_quote_in_a_name_is_not_taken_for_a_backslash_to_mend(load, tmp_path):
+    assert load('seismic.path = "a\\"#.sgy"').seismic == tmp_path / 'a"#.sgy'
+    assert load('output.folder = "new\\" # a "folder"').output_folder == tmp_path / "new"
+
+
+def test_compared_files_move_with_the_seismic(tmp_path):
+    (tmp_path / "b.sgy").touch()
+    session = Session(seismic="gone/a.sgy", compared=["gone/b.sgy"])
+    assert session.relocated("gone/a.sgy", tmp_path / "a.sgy").compared == (tmp_path / "b.sgy",)

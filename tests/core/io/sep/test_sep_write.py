@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -118,3 +120,21 @@ def test_round_trips_from_one_to_the_other(tmp_path_factory, geometry, names):
             assert read.length_unit == "ft"
         else:
             assert read.placement is None
+
+
+@pytest.mark.parametrize("name", ["a;b.H", "$PATH 日本.H", 'a;"b".H', 'a"b.H'])
+def test_odd_names_find_their_own_samples(tmp_path, name):
+    if sys.platform == "win32" and '"' in name:
+        pytest.skip("Windows has no such names")
+    write_volume(ArrayVolume(-CUBE), tmp_path / "a_b.H")
+    write_volume(ArrayVolume(CUBE), tmp_path / name)
+    assert_array_equal(read_volume(tmp_path / name).read(), CUBE)
+
+
+def test_a_namesake_in_the_working_folder_is_not_read_but_is_mentioned(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sub").mkdir()
+    write_h(tmp_path / "a.H", -CUBE)
+    volume = read_volume(write_h(tmp_path / "sub" / "a.H", CUBE, "in=a.H@"))
+    assert_array_equal(volume.read(), CUBE)
+    assert "not the a.H@ in the working folder" in volume.notes[0]
