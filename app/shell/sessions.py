@@ -116,5 +116,6 @@ class SessionFile(QObject):
                 skipped.add(old)
             elif new := messages.choose_file(parent, f"Find {old.name}", messages.ANY_FILE):
                 session = session.relocated(old, new)
+        session = replace(session, compared=tuple(p for p in session.compared if p not in skipped))
         names = ("seismic", "attribute", "horizon")
         return replace(session, **{n: None for n in names if getattr(session, n) in skipped})  # type: ignore[arg-type]

@@ -155,7 +155,7 @@ class FootprintPage(Page):
     def _leave_old_survey(self, path: Path) -> None:
         session = self.context.session
         if session.seismic not in (None, path):
-            self.context.update(attribute=None, horizon=None, project="")
+            self.context.update(attribute=None, horizon=None, project="", compared=())
             self.output.show_session()
             self._reveal_panel(INPUT)
             if session.parameters.edits:

@@ -5,8 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QToolButton
 
 from ....core.compute.progress import Progress
@@ -32,6 +34,7 @@ _ROLES = {"none": "done", "weak": "", "moderate": "warning", "strong": "error"}
 class _Other:
     store: Store  # in the survey's workspace, and gone with it
     source: Volume
+    path: Path | None = None
 
 
 class ResultsCard(Card):
@@ -41,6 +44,7 @@ class ResultsCard(Card):
         super().__init__("Volumes", "The survey, its filtered result, and any others to compare.")
         self._context = context
         self._others: dict[str, _Other] = {}
+        self._reading: list[Path] = []
         self._rows = QGridLayout()
         self._rows.setColumnStretch(0, 1)
         self._rows.setVerticalSpacing(2)
@@ -55,6 +59,7 @@ class ResultsCard(Card):
         self.add(self._rows, row(self.file_button, self.svd_button, None))
         context.survey_changed.connect(self._forget)
         context.results_changed.connect(self._show)
+        context.session_loaded.connect(self._follow_session)
         self._show()
 
     def volumes(self) -> dict[str, Volume]:
@@ -75,9 +80,12 @@ class ResultsCard(Card):
         def read(workflow: Workflow, progress: Progress) -> _Other:
             volume = _opened(path, options, self._context.session.seismic_options, progress)
             check_same_grids({"the survey": workflow.seismic, f"The file {path.name}": volume})
-            return _Other(workflow.workspace.load(volume, progress), volume)
+            return _Other(workflow.workspace.load(volume, progress), volume, path)
 
-        self._add(path.name, f"Reading {path.name}", read, partial(self._refuse, path, options))
+        if self._context.workflow is not None:
+            self._reading.append(path)
+            refuse, end = partial(self._refuse, path, options), partial(self._reading.remove, path)
+            self._add(path.name, f"Reading {path.name}", read, on_error=refuse, on_end=end)
 
     def show_ratings(self, measurement: Measurement | None) -> None:
         measured = {volume.name: volume for volume in measurement.volumes} if measurement else {}
@@ -85,6 +93,24 @@ class ResultsCard(Card):
             volume = measured.get(name)
             badge.setText(verdicts.headline(volume) if volume else "")
             set_role(badge, _ROLES[volume.rating] if volume else "")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow_session()
+
+    def _follow_session(self) -> None:
+        """The session's files are as large as the survey, so they are read only once on view."""
+        listed = self._context.session.compared
+        for name, other in list(self._others.items()):
+            if other.path and other.path not in listed:
+                self._remove(name)
+        known = [*self._reading, *(other.path for other in self._others.values())]
+        for path in listed:
+            if self.isVisible() and path not in known:
+                self.add_file(path)
+
+    def _unlist(self, path: Path | None) -> None:
+        listed = self._context.session.compared
+        self._context.update(compared=tuple(each for each in listed if each != path))
 
     def _browse(self) -> None:
         if path := messages.choose_file(self, "Add a result to compare", messages.VOLUMES):
@@ -106,11 +132,11 @@ class ResultsCard(Card):
         name: str,
         title: str,
         make: Callable[[Workflow, Progress], _Other],
-        on_error: Callable[[Exception], None] | None = None,
+        **callbacks: Any,
     ) -> None:
         if workflow := self._context.workflow:
             keep = partial(self._keep, workflow, name)
-            self._context.jobs.start(title, partial(make, workflow), keep, on_error=on_error)
+            self._context.jobs.start(title, partial(make, workflow), keep, **callbacks)
 
     def _keep(self, workflow: Workflow, name: str, other: _Other) -> None:
         if workflow is not self._context.workflow:
@@ -124,19 +150,26 @@ class ResultsCard(Card):
             number += 1
             title = f"{name} ({number})"
         self._others[title] = other
+        listed = self._context.session.compared
+        if other.path and other.path not in listed:
+            self._context.update(compared=(*listed, other.path))
         self._show()
 
     def _refuse(self, path: Path, options: ImportOptions | None, error: Exception) -> None:
-        if not isinstance(error, AmbiguousFileError):
-            messages.show_error(self, error)
-            return
-        from ...dialogs.import_dialog import choose_options
+        if all(other.path != path for other in self._others.values()):
+            self._unlist(path)
+        if isinstance(error, AmbiguousFileError):
+            from ...dialogs.import_dialog import choose_options
 
-        if chosen := choose_options(self, path, options or ImportOptions(), str(error)):
-            self.add_file(path, chosen)
+            if chosen := choose_options(self, path, options or ImportOptions(), str(error)):
+                self.add_file(path, chosen)
+        else:
+            messages.show_error(self, error)
+        self._follow_session()  # the files that waited behind this one
 
     def _remove(self, name: str) -> None:
         other = self._others.pop(name)
+        self._unlist(other.path)
         self._show()
         self._discard(other)
 
@@ -150,6 +183,7 @@ class ResultsCard(Card):
     def _forget(self) -> None:
         self._others = {}
         self._show()
+        self._follow_session()
 
     def _show(self) -> None:
         names = list(self.volumes())

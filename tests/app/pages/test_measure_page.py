@@ -9,6 +9,7 @@ from defootprint.app import theme
 from defootprint.core.io import read_volume, write_volume
 from defootprint.core.qc import figures
 from defootprint.core.qc.settings import MeasureSettings
+from defootprint.core.session import Session
 from defootprint.core.volume import ArrayVolume
 from support.window import (
     LEFT,
@@ -224,3 +225,22 @@ def test_dead_traces_are_left_blank(opened, survey, title):
     dead = viewer.navigator.position.read(read_volume(survey)) == 0
     assert dead.any()
     np.testing.assert_array_equal(np.isnan(viewer.frames[0].values), dead)
+
+
+def test_the_session_keeps_the_files_that_are_compared(page, vendor, survey, files, new_window):
+    session = survey.with_name("work.toml")
+    files += [vendor, session]
+    use(page, "Add a file…")
+    press(page.window(), "Ctrl+S")
+    saved = Session.load(session)
+    assert saved.compared == (vendor,)
+    replace(saved, compared=(session, vendor)).save(session := survey.with_name("two.toml"))
+
+    again = new_window()
+    drop(again, session)
+    settle(again)
+    page = again.show_page("Measure")
+    assert titles(page) == ["Input", vendor.name]
+    assert "work.toml" in told(again)
+    click(page.results.remove_buttons[vendor.name])
+    assert again.context.session.compared == ()
