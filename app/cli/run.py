@@ -103,16 +103,15 @@ def run_session(
     from ...core.api import open_workflow
     from ...core.io.safe import check_targets
 
-    if report and report.suffix.lower() not in (".html", ".htm"):
-        raise DefootprintError(f"The report is a web page. End {report.name} in .html.")
     with progress_bar() as progress, open_workflow(session, progress) as workflow:
         if report:
+            from ...core.qc.report import check_report, write_report
+
+            check_report(report, workflow.input_files, overwrite)
             outputs = [(path, 0) for path in (filtered, noise, report) if path]
             check_targets(outputs, inputs=workflow.input_files, overwrite=overwrite)
         workflow.write(filtered, noise, overwrite=overwrite, progress=progress)
         if report:
-            from ...core.qc.report import write_report
-
             write_report(
                 workflow, report, settings=session.measure, overwrite=overwrite, progress=progress
             )

@@ -139,6 +139,11 @@ def format_of(path: Path) -> str:
             )
         with path.open("rb") as file:
             start = file.read(2**14)
+    header = path.name.rstrip("@")
+    if header != path.name and FORMATS.get(Path(header).suffix.lower()) == "sep":
+        raise DefootprintError(
+            f"{path.name} is only a part of a volume. Open its header, {header}."
+        )
     if start.startswith(b"\x93NUMPY"):
         return "npy"
     if packer := next((name for magic, name in _PACKED.items() if start.startswith(magic)), None):

@@ -220,9 +220,11 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-        cause = "the disk is full" if full else error.strerror or str(error)
-        remedy = "Make room" if full else "Check that it is writable and not in use"
+        cause, remedy = error.strerror or str(error), "Check that it is writable and not in use"
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            cause, remedy = "the disk is full", "Make room"
+        elif error.errno == errno.EFBIG:
+            cause, remedy = "it is larger than that disk allows a file to be", "Write a smaller one"
         raise DefootprintError(
             f"{path} cannot be written: {cause}. {remedy}, or choose another folder."
         ) from error

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..compute.liveness import live
 from ..geometry import Geometry, Placement, Point
@@ -51,18 +51,6 @@ def wavenumber(geometry: Geometry, spacing: float, azimuth: float) -> Point:
     return float(kx), float(ky)
 
 
-def grid_correlation(
-    values: ArrayLike, lines: Point, lags: ArrayLike, *, softening: float = SOFTENING
-) -> Curve:
-    """cc = Σ|slice|·grid / √(Σslice² · Σgrid²) over live samples, at `lags` in bins.
-
-    `lines` is their wavenumber: (0.1, 0) is a line on every tenth inline. `softening` is the σ of
-    the Gaussian wavenumber filter on the grid, or 0 for none.
-    """
-    plane = np.asarray(values, np.float32)
-    return Grid(plane.shape, lines, np.asarray(lags), softening).read(plane).correlation
-
-
 class Reading(NamedTuple):
     """What a grid reads off one slice, or off many, stacked on a first axis.
 
@@ -77,7 +65,12 @@ class Reading(NamedTuple):
 
 
 class Grid:
-    """Lines laid over slices of one shape. Slices are summed along the lines first, for speed."""
+    """Lines laid over slices of one shape. Slices are summed along the lines first, for speed.
+
+    It reads cc = Σ|slice|·grid / √(Σslice² · Σgrid²) over live samples, at `lags` in bins.
+    `lines` is their wavenumber: (0.1, 0) is a line on every tenth inline. `softening` is the σ of
+    the Gaussian wavenumber filter on the grid, or 0 for none.
+    """
 
     def __init__(
         self, shape: tuple[int, ...], lines: Point, lags: Curve, softening: float = SOFTENING

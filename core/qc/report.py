@@ -57,7 +57,7 @@ def write_report(
     `settings` gives line spacings that are known.
     """
     progress = progress or Progress()
-    _check(Path(path), workflow.input_files, overwrite)
+    check_report(Path(path), workflow.input_files, overwrite)
     workflow.run(7, progress)
     volumes = {_TITLES[name]: volume for name, volume in workflow.volumes().items()}
     pair = {title: volumes[title] for title in ("Before", "After")}
@@ -101,7 +101,7 @@ def write_comparison(
     progress = progress or Progress()
     origins = [(sources or {}).get(name, volume) for name, volume in volumes.items()]
     inputs = [file for origin in origins for file in origin.files]
-    _check(Path(path), inputs, overwrite)
+    check_report(Path(path), inputs, overwrite)
     check_same_grids(volumes)
     # Letters stand for the volumes in the pictures, whose font cannot spell every name.
     letters = [chr(ord("A") + number % 26) * (1 + number // 26) for number in range(len(volumes))]
@@ -136,7 +136,7 @@ def _compared(volumes: Mapping[str, Volume], measurement: Measurement) -> Iterat
             yield plate._replace(caption=f"{plate.caption} {letter} is {measures.name}.")
 
 
-def _check(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
+def check_report(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise DefootprintError(f"The report is a web page. End {path.name} in .html.")
     check_target(path, inputs=inputs, overwrite=overwrite)
@@ -190,7 +190,7 @@ def _run(workflow: Workflow, measurement: Measurement) -> dict[str, object]:
     kinds = {kind: name for name, kind in EDIT_KINDS.items()}
     return {
         "method": parameters.method,
-        "energy_removed": change.rms**2 / 100,
+        "difference": change.rms,
         "findings": workflow.summary(6),
         "steps": [
             (step, workflow.summary(n), [row for row in rows if declarations[row.key].step == n])

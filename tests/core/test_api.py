@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 import segyio
 
-from defootprint.core.api import suppress
+from defootprint.core import Parameters, Session
+from defootprint.core.api import open_workflow, suppress
 from defootprint.core.compute.resources import Resources
 from defootprint.core.errors import DefootprintError, OutputExistsError
 from defootprint.core.io import read_volume, write_volume
 from defootprint.core.volume import ArrayVolume
-from support.engine import METHODS, decibels, land_cube
+from support.engine import METHODS, Watcher, decibels, land_cube
 
 
 @pytest.fixture
@@ -81,3 +82,11 @@ def test_mistakes_get_plain_words(seismic, options, words):
 def test_a_keyword_with_no_effect_is_pointed_out():
     with pytest.warns(UserWarning, match="attribute has no effect here: .* classic method"):
         suppress(np.ones((4, 4, 8)), attribute="sobel")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_auto_says_that_a_horizon_may_not_help(survey, method):
+    (top := survey.with_name("top.txt")).write_text("1 1 50\n72 1 60\n1 90 70\n", encoding="utf-8")
+    session = Session(seismic=survey, horizon=top, parameters=Parameters(method=method))
+    with open_workflow(session, watcher := Watcher()):
+        assert ("with no horizon" in watcher.notes[-1]) == (method == "auto")

@@ -22,6 +22,7 @@ from .probe import Layout, Probe
 from .samples import IBM, Bytes, SampleFormat
 
 _PROBES = 24  # trace headers compared to see whether they line up
+_NEARLY = 0.7  # of the bytes that line up in the best layout
 _UNSUPPORTED = {4: "fixed point with gain", 7: "3-byte integers", 15: "3-byte unsigned integers"}
 
 
@@ -34,6 +35,12 @@ class _Fit:
     @property
     def merit(self) -> tuple[bool, bool]:
         return self.steady > 0, self.left_over == 0
+
+    def joins_traces_of(self, other: "_Fit") -> bool:
+        """Headers also line up at every second trace, which may suit the file's size by chance."""
+        count, rest = divmod(self.layout.trace_size, other.layout.trace_size)
+        as_steady = other.steady > 0 and other.steady >= _NEARLY * self.steady
+        return self.layout.start == other.layout.start and count > 1 and not rest and as_steady
 
 
 def detect_layout(
@@ -84,16 +91,16 @@ class _Detector(Probe):
         fits = [self.fit(layout) for start in starts for layout in self.proposals(format, start)]
         if self.options.sample_count is None and (True, True) not in (fit.merit for fit in fits):
             fits += [self.fit(found) for start in starts for found in self.search(format, start)]
-        fits = [fit for fit in fits if fit.layout.trace_count]
+        fits = [f for f in fits if f.layout.trace_count and not any(map(f.joins_traces_of, fits))]
         if not fits:
             return None
         first = max(fits, key=lambda fit: fit.merit)
         rivals = [f for f in fits if (f.merit, f.layout.start) == (first.merit, first.layout.start)]
         if not first.steady:
             return first
-        # Headers also line up at every second trace, and a few bytes may by chance.
+        # A few bytes may line up by chance.
         most = max(fit.steady for fit in rivals)
-        rivals = [fit for fit in rivals if fit.steady >= 0.7 * most]
+        rivals = [fit for fit in rivals if fit.steady >= _NEARLY * most]
         return min(rivals, key=lambda fit: fit.layout.trace_size)
 
     def starts(self) -> list[int]:
@@ -159,8 +166,8 @@ class _Detector(Probe):
         rest = self.read(layout.end, TRACE_HEADER_SIZE)
         if last.any() and (last == first)[steady].mean() < 0.5:
             return False
-        if len(rest) == TRACE_HEADER_SIZE and not rest.any():
-            return True
+        if not rest.any():  # as a trace header may begin, for a few bytes
+            return bool(steady[: len(rest)].any() or not last.any())
         fill = set(rest.tolist())
         return fill <= set(b"\r\n\x1a @") or is_text(rest.tobytes())
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...compute.progress import Progress
 from ...geometry import Axis, Geometry, Placement
@@ -202,6 +203,8 @@ class SegyVolume(Volume):
             self._note(
                 f"{empty:,} of the {table.size:,} bins have no trace, and are taken as dead."
             )
+            if _lacks_only_its_end(table, empty):
+                self._note("Warning: only its last line is incomplete. It may be cut short.")
         if unplaced := int((spare[:, 1] < 0).sum()):
             self._note(f"{unplaced:,} traces have no place on the grid, and are taken as dead.")
         if doubled := len(spare) - unplaced:
@@ -210,3 +213,13 @@ class SegyVolume(Volume):
         batches = self.file.batches(some)
         if not any(self.file.format.decode(self.file.stored(rows)).any() for _, rows in batches):
             self._note("Warning: every sample looked at is zero. Check how the file was exported.")
+
+
+def _lacks_only_its_end(table: NDArray[np.int32], empty: int) -> bool:
+    """Whether the `empty` bins are all on the outer line that holds the file's last trace."""
+    edges = table[0], table[-1], table[:, 0], table[:, -1]
+    last = table.max()
+    return any(
+        (edge < 0).sum() == empty and last in edge and (edge[0] < 0) != (edge[-1] < 0)
+        for edge in edges
+    )

@@ -95,15 +95,16 @@ def test_cancelling_keeps_the_earlier_output(source, suffix):
     assert contents(source.parent) == before
 
 
-def test_a_disk_that_fills_up_keeps_the_earlier_output(source, monkeypatch):
+@pytest.mark.parametrize(("code", "said"), [(errno.ENOSPC, "is full"), (errno.EFBIG, "larger")])
+def test_a_disk_that_fills_up_keeps_the_earlier_output(source, monkeypatch, code, said):
     def fill_up(file, offset, data):
         file.write(data[:100])
-        raise OSError(errno.ENOSPC, "No space left on device")
+        raise OSError(code, os.strerror(code))
 
     monkeypatch.setattr("defootprint.core.io.segy.write.write_at", fill_up)
     target = write_segy(source.with_stem("out"), -CUBE)
     before = contents(source.parent)
-    with pytest.raises(DefootprintError, match="disk is full"):
+    with pytest.raises(DefootprintError, match=said):
         write_volume(read_volume(source), target, overwrite=True)
     assert contents(source.parent) == before
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from defootprint.core.io import ImportOptions, read_volume, write_volume
+from defootprint.core.io.segy import SegyFile
 from support.segy import TYPES, make_cube, map_position, only, text_block, write_segy
 from support.sep import write_h
 
@@ -311,3 +312,23 @@ def test_fields_that_hold_the_lines_the_other_way_round_do_not_transpose(tmp_pat
     volume = read_volume(path)
     np.testing.assert_array_equal(volume.read(), CUBE)
     assert "the other way round" in volume.notes[0]
+
+
+@pytest.mark.parametrize("padding", [100, 239, 360, 361, 512, 700, 4096])
+def test_zeros_after_the_last_trace_change_nothing(tmp_path, padding):
+    path = write_segy(tmp_path / "a.sgy", CUBE, trailer=bytes(padding))
+    np.testing.assert_array_equal(read_volume(path).read(), CUBE)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_box_that_is_cut_between_two_traces_gets_a_warning(tmp_path, order):
+    bins = ORDERS[order].ravel()
+    whole, cut = (write_segy(tmp_path / f"{n}.sgy", CUBE, bins=bins[:n]) for n in (None, -5))
+    warned = [any("cut short" in note for note in read_volume(p).notes) for p in (whole, cut)]
+    assert warned == [False, len(bins) == BINS.size and order != "shuffled"]
+
+
+@pytest.mark.parametrize("trailer", [b" " * 738, b" " * 1100, b"\xff" * 2 * 360 + b" " * 400])
+def test_what_trails_a_file_never_makes_several_traces_one(tmp_path, trailer):
+    path = write_segy(tmp_path / "a.sgy", CUBE, trailer=trailer)
+    assert SegyFile(path, ImportOptions(allow_truncated=True)).sample_count == CUBE.shape[2]

@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 
 from defootprint.core.geometry import Axis, Geometry, Placement
-from defootprint.core.qc.grid import grid_correlation, wavenumber
+from defootprint.core.qc.grid import Grid, wavenumber
 from defootprint.core.qc.svd import gaussian_filter
 
 LAGS = np.arange(-10, 11)
+
+
+def grid_correlation(values, lines, lags, **options):
+    return Grid(values.shape, lines, lags, **options).read(values.astype(np.float32)).correlation
 
 
 @pytest.mark.parametrize(("name", "lines"), [("inline", (0.1, 0)), ("crossline", (0, 0.1))])

@@ -64,13 +64,13 @@ def test_the_report_of_a_run_stands_alone_and_escapes_what_it_quotes(tmp_path):
         findings, noise = workflow.summary(6), workflow.volumes()["noise"].read()
     page = Page(path)
     assert "script" not in page.tags
-    removed = 100 * np.sum(noise**2) / np.sum(land_cube() ** 2)
+    removed = 100 * np.linalg.norm(noise) / np.linalg.norm(land_cube())
     for expected in (
         source.name,
         "</pre><script>alert(1)</script>",
         findings,
         "Footprint before strong",
-        f"Energy removed {removed:.1f}%",
+        f"Difference (rms) {removed:.1f}%",
         "Threshold (×) 2.75",
         "Notch kx (1/trace) 0.125",
         f"numpy {np.__version__}",

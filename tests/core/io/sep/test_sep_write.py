@@ -138,3 +138,10 @@ def test_a_namesake_in_the_working_folder_is_not_read_but_is_mentioned(tmp_path,
     volume = read_volume(write_h(tmp_path / "sub" / "a.H", CUBE, "in=a.H@"))
     assert_array_equal(volume.read(), CUBE)
     assert "not the a.H@ in the working folder" in volume.notes[0]
+
+
+@pytest.mark.parametrize("ending", ["@", "@@", "@@@"])
+def test_a_side_file_leads_to_its_header(tmp_path, ending):
+    write_volume(ArrayVolume(CUBE), tmp_path / "a.H")
+    with pytest.raises(DefootprintError, match=r"Open its header, a\.H\.$"):
+        read_volume(tmp_path / f"a.H{ending}")
