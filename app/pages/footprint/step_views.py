@@ -92,6 +92,8 @@ class StepViews(QWidget):
         runner.changed.connect(self._describe)
         self.viewer.navigator.moved.connect(self._describe)
         self.viewer.fetcher.fetched.connect(self._offer_spectra)
+        self.viewer.fetcher.fetched.connect(self._stop_asking)
+        runner.changed.connect(self._stop_asking)
         self._volume = opener.volume
         self.refresh()
 
@@ -173,6 +175,14 @@ class StepViews(QWidget):
     def _offer_spectra(self) -> None:
         self.mask_bar.offer_spectra([f.title for f in self.viewer.frames if f.mask is not None])
 
+    def _stop_asking(self) -> None:
+        """An empty view asks for its step to be executed, until the user has done so."""
+        if INPUT < self.current < RESULT and self._under_way(self.current):
+            self.viewer.grid.message.setText(f"Step {self.current} shows here when it is done.")
+
+    def _under_way(self, step: int) -> bool:
+        return self._runner.state(step) in ("running", "waiting")
+
     def _flattening(self) -> Flattening | None:
         """Of the slices on view, if they follow a horizon."""
         workflow, flattened = self._context.workflow, self.viewer.navigator.flattened
@@ -215,7 +225,7 @@ class StepViews(QWidget):
         ):
             findings = workflow.summary(step)
             return (hint if view == ATTRIBUTES else f"{findings}  {hint}".strip()), False
-        if self._runner.state(step) in ("running", "waiting"):
+        if self._under_way(step):
             return f"Step {step} is under way.", False
         on_slice = self.viewer.navigator.position.direction == "time"
         if MASK <= view <= SUBTRACT and on_slice and self._runner.result(3) == "done":

@@ -28,6 +28,7 @@ from ...theme import set_role
 from ...widgets import ElidedLabel, button, label, row, tip, tool
 
 _ROLES = {"none": "done", "weak": "", "moderate": "warning", "strong": "error"}
+_STALE = "Filtered is out of date: a setting has changed. Run the steps again."
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class ResultsCard(Card):
         self.svd_button = button(
             "Add SVD filter", self._add_svd, "Filter the survey as set on the SVD filter page."
         )
-        self.add(self._rows, row(self.file_button, self.svd_button, None))
+        self.stale = label(_STALE, "stale", wrap=True)
+        self.add(self._rows, self.stale, row(self.file_button, self.svd_button, None))
         context.survey_changed.connect(self._forget)
         context.results_changed.connect(self._show)
         context.session_loaded.connect(self._follow_session)
@@ -191,6 +193,10 @@ class ResultsCard(Card):
             self._list(names)
         for each in (self.file_button, self.svd_button):
             each.setEnabled(bool(names))
+        workflow = self._context.workflow
+        self.stale.setVisible(
+            bool(workflow and "Filtered" in names and workflow.state(6) != "done")
+        )
         self.changed.emit()
 
     def _list(self, names: list[str]) -> None:

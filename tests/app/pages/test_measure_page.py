@@ -19,6 +19,8 @@ from support.window import (
     click_tab,
     drop,
     enter,
+    execute,
+    field,
     pause,
     pick,
     press,
@@ -244,3 +246,12 @@ def test_the_session_keeps_the_files_that_are_compared(page, vendor, survey, fil
     assert "work.toml" in told(again)
     click(page.results.remove_buttons[vendor.name])
     assert again.context.session.compared == ()
+
+
+def test_a_filtered_volume_that_is_out_of_date_says_so(opened, page):
+    opened.show_page("Footprint")
+    pick(field(opened, "method"), "classic")
+    execute(opened, 6)
+    assert page.results.stale.isHidden()
+    enter(field(opened, "threshold"), 9)
+    assert not page.results.stale.isHidden()

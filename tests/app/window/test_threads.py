@@ -1,4 +1,4 @@
-"""Jobs keep out of the window's way."""
+"""Jobs keep out of the window's way, and the window keeps up with them."""
 
 import os
 import sys
@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from PySide6.QtCore import QThread
 
-from support.window import button, click, settle
+from support.window import button, click, click_tab, settle
 
 
 def result_of(window, work):
@@ -41,3 +41,16 @@ def test_cancelled_is_not_shown_beside_the_next_job(window, page, hold):
     assert window.status.words.text() == "Cancelled."
     click(button(window, "Execute step 1"))
     assert window.status.words.text() == ""
+
+
+def test_an_empty_view_does_not_ask_for_a_step_that_is_under_way(window, page, hold):
+    gate, message = hold(1), page.views.viewer.grid.message
+    click_tab(page.views.tabs, 2)
+    settle(window)
+    assert "Execute step 2" in message.text()
+    click(button(window, "Execute step 2"))
+    gate.await_job()
+    assert "Execute" not in message.text()
+    click(window.context.jobs.cancel_button)
+    settle(window)
+    assert "Execute step 2" in message.text()
