@@ -15,6 +15,7 @@ from .trust import departures, weigh
 _STRUCTURE = 5.0  # traces over which the dip of the geology is taken to be smooth
 _NEIGHBOURHOOD = 12.0  # traces over which a step is compared with the others
 _EVEN = 16.0  # traces over which the weights average to one
+_STEEPEST = 1.0  # radians of phase a trace: a steeper dip is followed too badly to show noise
 _HEAVIEST = 1.5  # the most that a step may count for its missing neighbours
 _LEAST_ROUGH, _LEAST_THROW = 0.03, 0.005  # what is usual is never less; the throw is in nodes
 
@@ -68,6 +69,11 @@ class Attributes:
         steered(self._data, self._slope, self._dips, self._weights, self.spacing, times, out)
         return out
 
+    def mean_dips(self) -> Array:
+        """Along each axis, over the whole block: unsmoothed, but with no faults."""
+        dips, own, trust = (v[:, ::2] for v in (self._dips, self._steps[:, DIP], self._trust))
+        return (dips + trust * (own - dips)).mean(1)
+
     def steepest(self) -> Array:
         """Along each axis, the wavenumber that the steeper reflectors have on a slice."""
         dips, sharpness = self._dips[:, :, ::8, ::8], self._steps[:, SHARPNESS, :, ::8, ::8]
@@ -94,8 +100,9 @@ class Attributes:
 
     def _integrate(self, node: int, scale: Array) -> None:
         steps, dips = self._steps[:, :, node], self._dips[:, node]
+        steepness = steps[:, SHARPNESS] * dips * dips
         # The regression overstates small changes on a steep dip.
-        weights = self._trust[:, node] * scale / (1 + 0.25 * steps[:, SHARPNESS] * dips * dips)
+        weights = self._trust[:, node] * scale / (1 + 0.25 * steepness)
         self.gain[node] = divergence(weights * steps[:, GAIN])
         self.delay[node] = divergence(weights * (dips - steps[:, DIP]))
-        self._weights[:, node] *= scale
+        self._weights[:, node] *= scale / (1 + np.square(steepness / _STEEPEST**2))

@@ -21,6 +21,7 @@ GAIN, DELAY, AMPLITUDE = range(3)
 _TILE = (24, 64)  # traces: the least and the most
 _FEWEST_TILES = 3  # along each axis, as a fault must miss most of them
 _FAULT = 2.5  # times the usual size of the delay attribute
+_DITHER = np.float32(0.02)
 _SLICES = 20  # of the amplitude, which does not stack vertically
 
 
@@ -57,6 +58,10 @@ def gather(attributes: Attributes, count: int, height: int, given: Array | None)
     nodes = max(1, round(height / attributes.spacing))
     fields = [_stacked(attributes.gain, nodes), _stacked(attributes.delay, nodes)]
     fields.append(attributes.amplitude(sampled(count)))
+    # Data with no noise at all has patterns from rounding, and nothing for them to stand above.
+    dither = np.random.default_rng(0)
+    for field in fields:
+        field += _DITHER * (dither.random(field.shape, np.float32) - np.float32(0.5))
     if given is not None:
         fields.append(_stepped(_stacked(given, height), attributes.alive))
     evidence = Evidence.of(fields, attributes.alive)
@@ -102,13 +107,13 @@ def _powers(slices: Array, inland: Array) -> tuple[Array, Array]:
     # Every slice has about the same say, however strong its reflectors.
     levels = np.sqrt(np.einsum("txy,txy->t", slices, slices))
     slices = slices / (levels + 0.3 * levels.mean() + 1e-12)[:, None, None] * inland
-    whole = power(plane.forward(slices * _taper(inland.shape, 0.3))).sum(0)
-    taper, tiles = _taper(small.size, 0.5), []
+    whole = power(plane.forward(slices * taper(inland.shape, 0.3))).sum(0)
+    window, tiles = taper(small.size, 0.5), []
     for x in _starts(plane.size[0], small.size[0]):
         for y in _starts(plane.size[1], small.size[1]):
             where = np.s_[..., x : x + small.size[0], y : y + small.size[1]]
-            cover = float(np.sum((inland[where] * taper) ** 2) / np.sum(taper**2)) + 1e-9
-            tiles.append((cover, power(small.forward(slices[where] * taper)).sum(0)))
+            cover = float(np.sum((inland[where] * window) ** 2) / np.sum(window**2)) + 1e-9
+            tiles.append((cover, power(small.forward(slices[where] * window)).sum(0)))
     fullest = max(cover for cover, _ in tiles)
     ranked = np.sort([tile / cover for cover, tile in tiles if cover >= fullest / 2], axis=0)
     # With only two tiles across, a fault is in half of them.
@@ -121,7 +126,7 @@ def _starts(count: int, length: int) -> list[int]:
     return np.linspace(0, count - length, -(-count // length)).astype(int).tolist()
 
 
-def _taper(size: tuple[int, ...], share: float) -> Array:
+def taper(size: tuple[int, ...], share: float) -> Array:
     """Falls as a cosine over `share` of each side."""
     inward = [np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1)) / (n + 1) for n in size]
     along_x, along_y = (np.sin(np.pi / 2 * np.minimum(d / share, 1)) ** 2 for d in inward)

@@ -18,6 +18,7 @@ from .limiter import give_back
 from .peaks import Peaks
 from .plane import plane_of
 from .ridges import Band
+from .structure import without_geology
 from .term import Term
 from .traces import REACH, extend, restored
 from .tuning import Tuning
@@ -63,6 +64,7 @@ class _Fit:
         plane = plane_of(padded.shape[1:])
         nodes = times[np.minimum(spacing * np.arange(len(self.gain)), len(times) - 1)]
         self._terms = [Term(plane, at, tuning.protected) for at in (nodes, nodes, times)]
+        pattern = without_geology(pattern, self._data, self._attributes)
         if len(pattern.peaks):
             peaks = Peaks(pattern.peaks, plane, tuning)
             for term, apart in zip(self._terms, (spacing, spacing, 1), strict=True):

@@ -14,6 +14,7 @@ from defootprint.core.synthetic.survey import (
     marine_footprint,
     ragged_outline,
     resample_in_time,
+    ricker,
     streaks,
 )
 from support.engine import decibels, strength, wave
@@ -86,12 +87,25 @@ def faulted(cube, apart):
     return resample_in_time(cube, shift[:, None, None])
 
 
+def layers(structure, noise=0.06):
+    """Layers that are the same everywhere, but for their depth."""
+    rng, (x, y, t) = np.random.default_rng(0), np.indices(SHAPE)
+    trace = signal.resample_poly(np.convolve(rng.laplace(size=600), ricker(30), "same"), 40, 1)
+    cube = np.interp(40 * (t + structure(x, y) + 50), np.arange(len(trace)), trace / trace.std())
+    return cube + noise * rng.standard_normal(SHAPE)
+
+
 CLEAN = {
     "gentle": lambda: clean(),
     "steep and ragged": lambda: clean(relief=12) * ragged_outline(SHAPE, 2),
     "oblong bins": lambda: clean(shape=(240, 96, 60))[::3],
     "parallel faults": lambda: faulted(clean(), apart=25),
     "small": lambda: clean(shape=(40, 48, 40)),
+    "one dip, with no noise": lambda: layers(lambda x, y: 0.5 * x + 0.23 * y, noise=0),
+    "one steep dip": lambda: layers(lambda x, y: 1.5 * x),
+    "one aliased dip": lambda: layers(lambda x, y: 3 * x + 0.2 * y),
+    "even folds": lambda: layers(lambda x, y: 3 * np.sin(x / 4.5)),
+    "small even folds": lambda: layers(lambda x, y: np.sin(x / 2.5 + y / 40)),
     "white noise": lambda: np.random.default_rng(0).standard_normal((64, 80, 40), np.float32),
     "one plane wave": lambda: np.cos(np.tensordot([0.5, 0.2, 0.7], np.indices((64, 80, 40)), 1)),
 }
