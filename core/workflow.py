@@ -16,7 +16,7 @@ from .compute.store import Store
 from .compute.workspace import INTERRUPTIONS, Workspace, digest
 from .errors import DefootprintError
 from .geometry import Geometry
-from .io import check_outputs, write_volume
+from .io import check_outputs, write_volumes
 from .io.horizon import Horizon
 from .method import Job, Method, Outcome, Picture
 from .parameters import STEPS, Parameters
@@ -114,11 +114,15 @@ class Workflow:
         self.run(7, progress)
         runner = self.workspace.runner
         resources = replace(runner.resources, memory=f"{max(runner.memory // 2**20, 1)}M")
-        for name, path in paths.items():
-            volume = self.volumes()[name]
-            write_volume(
-                volume, path, like=like, overwrite=overwrite, progress=progress, resources=resources
-            )
+        volumes = [self.volumes()[name] for name in paths]
+        write_volumes(
+            volumes,
+            list(paths.values()),
+            like=like,
+            overwrite=overwrite,
+            progress=progress,
+            resources=resources,
+        )
 
     @property
     def input_files(self) -> tuple[Path, ...]:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from defootprint.core.compute.progress import Progress
 from defootprint.core.edits import Notch
 from defootprint.core.errors import CancelledError, DefootprintError
 from defootprint.core.geometry import Axis, Geometry
@@ -150,3 +151,14 @@ def test_an_empty_volume_is_refused():
     empty = Workflow(ArrayVolume(np.zeros((4, 5, 40))), Parameters(method="classic"))
     with empty, pytest.raises(DefootprintError, match="Every sample in the volume is zero"):
         empty.run()
+
+
+def test_a_cancel_between_the_two_outputs_leaves_neither(tmp_path):
+    def cancel_after_the_first(label, fraction):
+        if label.startswith("Writing") and len(list(tmp_path.iterdir())) > 1:
+            progress.cancel()
+
+    progress = Progress(cancel_after_the_first)
+    with Workflow(ArrayVolume(land_cube())) as workflow, pytest.raises(CancelledError):
+        workflow.write(tmp_path / "filtered.sgy", tmp_path / "noise.sgy", progress=progress)
+    assert list(tmp_path.iterdir()) == []
