@@ -16,7 +16,7 @@ from .bricks import Bricks
 from .survey import Survey, recorded
 
 _DOUBT = 40  # standard errors at which a shortfall is half believed, as traces are correlated
-_FINEST = 8  # windows at least this many times as wide as a cell may be summed by cells
+_FINEST = 8  # inlines at least are sampled on each side of a window
 
 
 def noise_slices(job: Job, run: slice) -> Iterator[Array]:
@@ -66,7 +66,7 @@ def _fitted(seismic: Array, model: Array, mx: int, my: int) -> Array:
     peak = max(float(model.max()), -float(model.min()))
     if not peak:
         return model
-    # Wide windows need not start at every inline.
+    # A wide window need not sample every inline.
     every = max(1, min(mx // _FINEST, 4, len(model) // _FINEST))
     rows = np.arange(0, len(model), every)
     rows = rows + np.arange(len(rows)) ** 2 // 3 % every  # in step with no line spacing
