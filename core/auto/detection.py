@@ -23,6 +23,7 @@ _CANDIDATES = 128
 _MOST_PEAKS = 64
 _SAME_PEAK = 0.012
 _MOST_RIDGES = 3
+_BACKED = 1.6  # the benefit of the doubt, for a ridge on which a peak is proven
 _DELAY_ALONE = 2.5  # times the contrast is needed: parallel faults make stripes of delay too
 _ANGLES = np.radians(np.arange(0, 180, 0.25))
 _RADII = np.linspace(0.12, 0.48, 31)
@@ -67,9 +68,10 @@ def candidates(evidence: Evidence, window: tuple[int, int]) -> Candidates | None
 def detect(found: Candidates | None, tuning: Tuning) -> Pattern:
     if found is None:
         return Pattern(np.empty((0, 3)), ())
-    ridges = _ridges(found.whole, found.tiles, tuning.threshold)
     peaks = found.peaks[np.hypot(*found.peaks[:, :2].T) > tuning.k_signal]
-    return Pattern(_lattice(peaks / [1, 1, tuning.threshold, 1], ridges), ridges)
+    peaks = peaks / [1, 1, tuning.threshold, 1]
+    ridges = _ridges(found, _backing(peaks), tuning.threshold)
+    return Pattern(_lattice(peaks, ridges), ridges)
 
 
 def still_there(evidence: Evidence, ridge: Ridge, tuning: Tuning) -> bool:
@@ -153,15 +155,24 @@ def _lattice(found: NDArray, ridges: tuple[Ridge, ...]) -> NDArray:
     return found[taken][:_MOST_PEAKS, :3]
 
 
-def _ridges(whole: NDArray, tiles: NDArray, threshold: float) -> tuple[Ridge, ...]:
+def _backing(peaks: NDArray) -> NDArray:
+    """By how much each angle's contrast is raised: in noise, uneven stripes show as one peak."""
+    proven = peaks[peaks[:, 2] > 1]
+    away = np.abs(np.sin(_ANGLES[:, None] - np.arctan2(proven[:, 1], proven[:, 0])))
+    return np.where((away < np.sin(np.radians(3))).all(1) & bool(len(proven)), _BACKED, 1)
+
+
+def _ridges(found: Candidates, backing: NDArray, threshold: float) -> tuple[Ridge, ...]:
+    whole, tiles = found.whole, found.tiles
     contrast, needed = np.minimum(whole, tiles), 1.3 * np.sqrt(threshold)
     proof = contrast.copy()
+    proof[GAIN] *= backing
     proof[DELAY] /= _DELAY_ALONE
     ridges: list[Ridge] = []
     while proof.max() > needed and len(ridges) < _MOST_RIDGES:
         away = np.abs(np.sin(_ANGLES - _ANGLES[proof.max(0).argmax()]))
         near = away < np.sin(np.radians(3))
-        seen_in = contrast[:, near].max(1) > needed**0.6
+        seen_in = np.maximum(contrast, proof)[:, near].max(1) > needed**0.6
         seen_in[DELAY] |= seen_in[GAIN] and whole[DELAY, near].max() > needed**0.6
         score = np.log(whole[seen_in]).sum(0)
         crest = near & (score > score[near].max() - 0.15)

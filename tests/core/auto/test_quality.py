@@ -64,6 +64,12 @@ def test_land_footprint_goes_from_steep_dips():
     assert gain(clean(relief=10), recorded, suppress(recorded).filtered) >= 7
 
 
+def test_uneven_stripes_are_known_in_noise():
+    noise = 0.2 * np.random.default_rng(0).standard_normal(SHAPE, np.float32)
+    recorded = marine_footprint(clean(), 4, 9, azimuth=31) + noise
+    assert suppress(recorded).summary.startswith("Uneven stripes at 149°")
+
+
 def test_a_ragged_survey_is_filtered_and_its_dead_samples_stay_zero():
     alive = ragged_outline(SHAPE, 1)
     recorded = land_footprint(clean(), Land(), 1) * alive
