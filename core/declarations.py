@@ -104,7 +104,7 @@ class Settings:
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
-        return _declarations(cls)
+        return _declarations(cls)  # type: ignore[arg-type]  # every class can be hashed
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these settings changed. Values may be given as text."""

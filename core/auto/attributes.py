@@ -88,9 +88,8 @@ class Attributes:
         self._dips[axis, node] = smooth = self._structure.mean(dip, trust)
         above, below = column[max(node - 1, 0)], column[min(node + 1, len(column) - 1)]
         rough, throw = both = np.empty((2, *dip.shape), np.float32)
-        departures(
-            *map(np.ravel, (above, dip, below, misfit, sharpness, smooth)), both.reshape(2, -1)
-        )
+        flat = [values.ravel() for values in (above, dip, below, misfit, sharpness, smooth)]
+        departures(both.reshape(2, -1), *flat)
         rough /= self._near.mean(rough, valid, plus=_LEAST_ROUGH)
         throw /= self._near.mean(throw, trust, plus=_LEAST_THROW * self.spacing)
         beside, lenient = 1 if axis else dip.shape[1], self._weights[axis, node]

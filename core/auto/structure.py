@@ -69,7 +69,7 @@ class _Structure:
     def dipping_share(self, kx: float, ky: float) -> float:
         """How much of the energy is a dipping wave at this peak, as in very narrow-band data."""
         cells = np.stack([self._plane.kx, self._plane.ky], axis=-1)
-        return float(self._dipping[apart(cells, np.float32([kx, ky])) < _WIDTH].sum())
+        return float(self._dipping[apart(cells, np.array([kx, ky], np.float32)) < _WIDTH].sum())
 
     def _across(self, angle: float) -> Array:
         return np.abs(

@@ -16,13 +16,13 @@ _LENIENCE = 4  # added noise has longer tails than gain and delay
 
 @kernel
 def departures(
+    out: Array,
     above: Array,
     dip: Array,
     below: Array,
     misfit: Array,
     sharpness: Array,
     smooth: Array,
-    out: Array,
 ) -> None:
     """How rough each step is, and how far it and the nodes above and below are off the dip."""
     rough, throw = out[0], out[1]

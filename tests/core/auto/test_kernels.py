@@ -73,7 +73,7 @@ def test_steered_agrees_with_its_reference(padded):
 def test_the_trust_kernels_agree_with_their_references(beside):
     given = 4 * np.random.default_rng(0).random((6, 9 * 37), np.float32)
     out = np.empty((2, given.shape[1]), np.float32)
-    trust.departures(*given, out)
+    trust.departures(out, *given)
     assert_allclose(out, trust.departures_reference(*given), atol=1e-5)
     given = given[0], given[1] ** 2, given[2], beside
     trust.weigh(*given, *out)
