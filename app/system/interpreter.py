@@ -22,7 +22,7 @@ def favour_the_window(owner: QObject) -> None:
     gc.disable()
     gc.freeze()
     timer = QTimer(owner, interval=_COLLECTION_INTERVAL)
-    timer.timeout.connect(_collect_if_due)
+    timer.timeout.connect(_Collector(owner).collect_if_due)
     timer.start()
 
 
@@ -40,16 +40,19 @@ def give_way() -> None:
 def collect_everything() -> None:
     """Slow enough to be felt: for when a whole survey has been let go."""
     gc.unfreeze()
-    _collect(2)
+    gc.collect()
+    gc.freeze()
 
 
-def _collect_if_due() -> None:
-    (young, rounds, _), (most_young, most_rounds, _) = gc.get_count(), gc.get_threshold()
-    if young > most_young:
-        _collect(2 if rounds > most_rounds else 0)
+class _Collector(QObject):
+    """It counts survivors: `gc.get_objects` would break a tuple that a thread is still building."""
 
+    _survivors = 0
 
-def _collect(generation: int) -> None:
-    gc.collect(generation)
-    if len(gc.get_objects()) > _MOST_OBJECTS:  # new modules or compiled kernels, here to stay
-        gc.freeze()
+    def collect_if_due(self) -> None:
+        (young, rounds, _), (most_young, most_rounds, _) = gc.get_count(), gc.get_threshold()
+        if young > most_young:
+            self._survivors += young - gc.collect(2 if rounds > most_rounds else 0)
+        if self._survivors > _MOST_OBJECTS:  # new modules or compiled kernels, here to stay
+            gc.freeze()
+            self._survivors = 0

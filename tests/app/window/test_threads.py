@@ -1,5 +1,6 @@
 """Jobs keep out of the window's way, and the window keeps up with them."""
 
+import gc
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from PySide6.QtCore import QThread
 
-from support.window import button, click, click_tab, settle
+from support.window import button, click, click_tab, settle, until
 
 
 def result_of(window, work):
@@ -54,3 +55,10 @@ def test_an_empty_view_does_not_ask_for_a_step_that_is_under_way(window, page, h
     click(window.context.jobs.cancel_button)
     settle(window)
     assert "Execute step 2" in message.text()
+
+
+def test_garbage_is_collected_without_touching_what_threads_are_building(window, monkeypatch):
+    monkeypatch.delattr(gc, "get_objects")
+    frozen = gc.get_freeze_count()
+    kept = [[] for _ in range(50_000)]
+    until(lambda: gc.get_freeze_count() > frozen + len(kept) // 2, 30)
