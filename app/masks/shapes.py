@@ -26,7 +26,7 @@ def created(kind: str, point: complex) -> MaskEdit:
 
 
 def circle(centre: complex, radius: float) -> Outline:
-    return centre + radius * np.exp(1j * np.linspace(0, 2 * np.pi, 65))
+    return np.asarray(centre + radius * np.exp(1j * np.linspace(0, 2 * np.pi, 65)))
 
 
 def outlines(edit: MaskEdit) -> list[Outline]:

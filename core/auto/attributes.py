@@ -72,7 +72,7 @@ class Attributes:
     def mean_dips(self) -> Array:
         """Along each axis, over the whole block: unsmoothed, but with no faults."""
         dips, own, trust = (v[:, ::2] for v in (self._dips, self._steps[:, DIP], self._trust))
-        return (dips + trust * (own - dips)).mean(1)
+        return np.asarray((dips + trust * (own - dips)).mean(1), np.float32)
 
     def steepest(self) -> Array:
         """Along each axis, the wavenumber that the steeper reflectors have on a slice."""

@@ -124,5 +124,5 @@ def _filled(slices: Spectra, live: NDArray[np.bool_], filters: Spectra) -> Spect
             for way, first in enumerate((cable - depth, cable))
             if 0 <= first < len(live) - depth
         ]
-        padded[:, cable, channel + side] = np.mean(guesses or [0], axis=0)
+        padded[:, cable, channel + side] = np.mean(guesses, axis=0) if guesses else 0
     return padded[..., side:-side]

@@ -109,7 +109,7 @@ class Grid:
             mean * norm,
             self._waves @ self._detrended(magnitude, count) / magnitude.sum(),
             self._waves @ self._detrended(signed, count) / math.sqrt(energy * count.sum()),
-            count.sum(),
+            np.asarray(count.sum()),
         )
 
     def read_delay(self, dips: Array, inside: NDArray[np.bool_]) -> NDArray[np.complex128]:

@@ -87,7 +87,7 @@ class VolumeMeasures:
     def correlation(self, number: int) -> Curve:
         """The grid correlation of one set of lines, averaged over the live slices."""
         curves = self.correlations[number]
-        return curves.sum(0) / max(1, curves.any(1).sum())
+        return curves.sum(0) / max(1, int(curves.any(1).sum()))
 
     def ripple(self, number: int, index: int | None = None) -> Curve:
         """That correlation, or the one of slice `index`, in % off its own mean."""

@@ -89,7 +89,7 @@ class Frame:
         reach = FADE + _BRIDGED
         share = box_sum(covered, reach, reach)
         at_edge = (reach + _BRIDGED) / (2 * reach + 1)
-        rise = np.clip((share / max(share.max(), 1) - at_edge) / (1 - at_edge), 0, 1)
+        rise = np.clip((share / max(float(share.max()), 1) - at_edge) / (1 - at_edge), 0, 1)
         return np.asarray(rise * rise * (3 - 2 * rise), np.float32)
 
     @cached

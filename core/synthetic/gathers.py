@@ -144,7 +144,7 @@ def write_land_demo(path: PathLike, *, overwrite: bool = False) -> None:
     """Eight shots with aliased ground roll, for `LAND_SETTINGS`."""
     layout = land_layout()
     signal = reflections(layout, 550)
-    traces = _with_flaws(signal + 5 * signal.std() * ground_roll(layout, 550), signal.std())
+    traces = _with_flaws(signal + 5 * signal.std() * ground_roll(layout, 550), float(signal.std()))
     layout.write(path, traces, overwrite=overwrite)
 
 
@@ -152,7 +152,7 @@ def write_marine_demo(path: PathLike, *, overwrite: bool = False) -> None:
     """Three shots into seven feathered, unevenly spaced cables."""
     layout = marine_layout()
     signal = sea_reflections(layout, 600)
-    layout.write(path, _with_flaws(signal, signal.std()), overwrite=overwrite)
+    layout.write(path, _with_flaws(signal, float(signal.std())), overwrite=overwrite)
 
 
 def _with_flaws(traces: Array, level: float) -> Array:
