@@ -67,12 +67,9 @@ class Job:
 class Method(ABC):
     """Steps 1 to 6. Step 6 leaves the store "noise": what is to be taken off the seismic."""
 
-    #: Room that its stores take, in volumes the size of the input.
-    copies: float
-
+    @abstractmethod
     def room(self, parameters: Parameters, geometry: Geometry) -> float:
-        """`copies`, for a method whose need depends on the parameters."""
-        return self.copies
+        """What its stores take, in volumes the size of the input."""
 
     @abstractmethod
     def run(

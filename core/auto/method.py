@@ -34,8 +34,6 @@ _SAMPLED = 64  # slices from which the removed energy is told
 
 
 class Auto(Method):
-    copies = 3
-
     def room(self, parameters: Parameters, geometry: Geometry) -> float:
         nx, ny, count = geometry.shape
         bricks = Bricks((count, nx, ny), CLOSEST_NODES)

@@ -28,10 +28,9 @@ _SAMPLED = 8  # slices from which k_signal and the strongest patterns are taken
 
 
 class Classic(Method):
-    copies = 2
-
     def room(self, parameters: Parameters, geometry: Geometry) -> float:
-        return self.copies + (cut_in_cycles(parameters.high_cut, geometry) is not None)
+        """The median and the noise, and the low-passed seismic if there is a high cut."""
+        return 2 + (cut_in_cycles(parameters.high_cut, geometry) is not None)
 
     def run(
         self, step: int, job: Job, key: str, workspace: Workspace, progress: Progress
